@@ -1,0 +1,74 @@
+/* The equation M q' = R(t, q) + F, as the solvers see it. In a linear model R = A q.
+ *
+ * Where a call takes `transposed`, it then uses Aᵀ and Mᵀ: the adjoint equation is the direct one
+ * of the transposed pair, run backwards. No result may depend on what was called before. */
+#pragma once
+
+#include "common/error.h"
+
+#include <stddef.h>
+
+/* One pass over memory:
+ *     out = alpha M⁻¹A x + beta x + gamma previous + delta extra,     sum += weight x.
+ * `previous`, `extra` and `sum` may each be NULL. `out` may be `previous`; nothing else overlaps.
+ */
+struct product {
+    double alpha, beta, gamma, delta, weight;
+    const double *x, *previous, *extra;
+    double *out, *sum;
+};
+
+/* The eigenvalues of M⁻¹A have real parts in [left, right] and imaginary parts within ±height. */
+struct spectrum {
+    double left, right, height;
+};
+
+/* Modelled from operation counts, never timed, so that every worker gets the same figures. */
+struct model_costs {
+    double product_seconds;
+    double factor_seconds; /* for one shift */
+    double solve_seconds;  /* one shifted solve */
+};
+
+struct model;
+
+struct model_operations {
+    void (*destroy)(struct model *model);
+
+    /* Must come before any call below. Factorisations survive if the values are unchanged. */
+    bool (*set_parameters)(struct model *model, const double *parameters, struct error *err);
+
+    /* gradient[k] += λᵀ ∂R/∂pₖ at (t, q). */
+    bool (*parameter_gradient)(struct model *model, double t, const double *q, const double *lambda,
+                               double *gradient, struct error *err);
+
+    /* Linear models. */
+    void (*product)(struct model *model, bool transposed, const struct product *product);
+
+    /* x ← (M - shift A)⁻¹ x. The factorisations of the last several shifts are kept, and each
+     * serves both directions. Fails with ERROR_SOLVE if the matrix is singular. */
+    bool (*shifted_solve)(struct model *model, bool transposed, double shift, double *x,
+                          struct error *err);
+
+    /* out = M x, and x ← M⁻¹ x. Both are NULL without a mass matrix. */
+    void (*mass_product)(struct model *model, bool transposed, const double *x, double *out);
+    void (*mass_solve)(struct model *model, bool transposed, double *x);
+
+    /* NULL unless the spectrum is known in closed form. */
+    struct spectrum (*spectrum)(const struct model *model);
+
+    /* Needs no numeric factorisation, but may order the matrix. With `with_solves` false it skips
+     * that, and gives cheap lower bounds for the factorisation and the solve. */
+    struct model_costs (*costs)(struct model *model, bool with_solves);
+};
+
+/* The head of each model's private struct. */
+struct model {
+    const struct model_operations *operations;
+    size_t size;
+    bool is_linear;
+    /* The weights w of the norm √(Σ wᵢ xᵢ²) that errors are measured in, for the direct and then
+     * the transposed pair; NULL for all ones. They put unknowns of different units on one scale, in
+     * which M⁻¹A is as nearly normal as a diagonal scaling cheaply makes it. */
+    const double *weights[2];
+};
