@@ -1,4 +1,4 @@
-/* Decides how a job is solved, and whether a result is accurate enough. */
+/* Decides how a job is solved. */
 #pragma once
 
 #include "common/evaluation.h"
@@ -7,13 +7,3 @@
  * the arena. Settings that the job gave are kept, whatever the pool. */
 bool planner_plan(const struct problem *problem, const struct survey *survey, size_t workers,
                   struct solver *plan, struct arena *arena, struct error *err);
-
-enum verdict {
-    VERDICT_ACCEPT,
-    VERDICT_REPEAT, /* the plan has been changed; evaluate again, and keep that plan */
-    VERDICT_FAIL,   /* the accuracy asked for is out of reach; see the error */
-};
-
-/* Judges the sum of an evaluation's shares. */
-enum verdict planner_review(const struct problem *problem, const struct share *total,
-                            struct solver *plan, struct error *err);

@@ -11,14 +11,21 @@ struct evaluation {
     bool wants_output; /* the problem's `output` */
 };
 
+/* The seconds that one equation, direct or adjoint, takes over the whole horizon. */
+struct pass_costs {
+    double solve;         /* the inhomogeneous solve; for a nonlinear model, the serial one */
+    double leap;          /* a homogeneous leap */
+    double leap_exponent; /* a leap over a fraction f of the horizon takes f to this power of it */
+    double fill;          /* adding the homogeneous part where the objective or gradient needs it */
+};
+
 /* What a worker finds out about a job before its first evaluation, for the planner. */
 struct survey {
     enum stepper_kind stepper; /* the job's own choices, or the best for its spectrum */
     enum propagator_kind propagator;
-    double solve_seconds; /* an inhomogeneous solve over the whole horizon */
-    double leap_seconds;  /* a homogeneous leap over it */
-    double leap_exponent; /* a leap over a fraction f of it takes f to this power of that time */
-    double fill_seconds;  /* adding the homogeneous part where the objective needs it */
+    struct pass_costs direct, adjoint;
+    double steps;            /* of the direct solve */
+    double trajectory_bytes; /* what storing it all would take; 0 if the job stores none */
 };
 
 /* Step errors are relative to the whole state, but a result may see only a faint part of it: a
@@ -34,10 +41,18 @@ struct share {
     double *terms;        /* one for each term of the objective */
     struct gauge *gauges; /* for the direct solve, then one for each control */
     double *gradient;     /* a control vector, or NULL if none was wanted */
+    /* A row of C q for each of these output times. The ranges of two shares may overlap, so rows
+     * are added into a zeroed total. */
     size_t first_output, output_count;
-    double *output;  /* a row of C q for each of those output times */
-    size_t products; /* applications of the operator or of its inverse */
-    size_t sweeps;   /* of the iterative algorithm */
+    double *output;
+    size_t products;   /* applications of the operator or of its inverse */
+    size_t recomputed; /* windows solved again from a checkpoint */
+    /* The total of each of these is the largest. */
+    size_t sweeps;        /* of the iterative algorithm */
+    size_t memory_needed; /* the most bytes of trajectory that the worker held, or would have */
+    /* 0, or the worker's limit if that was too low, so that the results are void. The total is the
+     * smallest that is not 0. */
+    size_t memory_limit;
 };
 
 /* What a partition is doing, for timings and the timeline. */

@@ -36,6 +36,7 @@ struct engine_options {
     struct post post;
     const atomic_bool *cancelled; /* polled in every time loop, which then fails as cancelled */
     const char *plugin_dir;       /* may be NULL */
+    size_t memory;                /* the bytes of trajectory that `auto` may use */
 };
 
 struct engine;
@@ -45,6 +46,7 @@ struct engine *engine_new(struct problem *problem, const struct engine_options *
                           struct error *err);
 void engine_destroy(struct engine *engine);
 
+/* For the task `check`, this also tests a plugin's derivatives against each other. */
 bool engine_survey(struct engine *engine, struct survey *survey, struct error *err);
 
 /* Abandons any earlier evaluation, and copies what it needs of this one. */
