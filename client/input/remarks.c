@@ -1,0 +1,98 @@
+#include "client/input/remarks.h"
+
+#include <string.h>
+
+/* Places in one source go by line; different sources stay in the order in which they came. */
+static bool comes_before(struct place a, struct place b)
+{
+    if (strcmp(a.source, b.source) != 0)
+        return false;
+    return a.line != b.line ? a.line < b.line : a.column < b.column;
+}
+
+/* The length of the UTF-8 sequence that starts a text, or 0 for a broken or a control one. */
+static size_t printable_length(const unsigned char *text)
+{
+    if (text[0] < 0x80)
+        return text[0] >= ' ' && text[0] != 0x7F;
+    const size_t length = text[0] >= 0xF0 ? 4 : text[0] >= 0xE0 ? 3 : 2;
+    unsigned code = text[0] & (0xFFU >> (length + 1));
+    for (size_t i = 1; i < length; i++) {
+        if ((text[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (text[i] & 0x3FU);
+    }
+    const unsigned least = length == 2 ? 0xA0 : length == 3 ? 0x800 : 0x10000;
+    const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
+    const bool has_lead = text[0] >= 0xC0 && text[0] <= 0xF4;
+    return has_lead && code >= least && code <= 0x10FFFF && !is_surrogate ? length : 0;
+}
+
+/* Remarks quote files that may hold anything, and go to terminals and into JSON. */
+static char *copy_printable(struct arena *arena, const char *text)
+{
+    char *copy = arena_string(arena, text);
+    for (char *at = copy; at && *at;) {
+        const size_t length = printable_length((const unsigned char *)at);
+        if (length == 0)
+            *at++ = '?';
+        at += length;
+    }
+    return copy;
+}
+
+void remarks_add(struct remarks *remarks, bool is_mistake, struct place place, const char *text)
+{
+    remarks->mistakes += is_mistake;
+    struct remark *remark = arena_alloc(&remarks->arena, 1, sizeof *remark);
+    char *words = copy_printable(&remarks->arena, text);
+    place.source = copy_printable(&remarks->arena, place.source);
+    if (!remark || !words || !place.source)
+        return;
+
+    struct remark **link = &remarks->first;
+    while (*link && !comes_before(place, (*link)->place))
+        link = &(*link)->next;
+    *remark = (struct remark){*link, is_mistake, place, words};
+    *link = remark;
+    remarks->count++;
+}
+
+static const char *severity(const struct remark *remark)
+{
+    return remark->is_mistake ? "error" : "note";
+}
+
+void remarks_print(const struct remarks *remarks, FILE *stream)
+{
+    for (const struct remark *remark = remarks->first; remark; remark = remark->next) {
+        const struct place place = remark->place;
+        if (place.line > 0)
+            (void)fprintf(stream, "%s:%zu:%zu: %s: %s\n", place.source, place.line, place.column,
+                          severity(remark), remark->text);
+        else
+            (void)fprintf(stream, "%s: %s: %s\n", place.source, severity(remark), remark->text);
+    }
+}
+
+json_t *remarks_json(const struct remarks *remarks)
+{
+    json_t *list = json_array();
+    for (const struct remark *remark = remarks->first; list && remark; remark = remark->next) {
+        json_t *entry =
+            json_pack("{ss ss sI sI ss}", "severity", severity(remark), "file",
+                      remark->place.source, "line", (json_int_t)remark->place.line, "column",
+                      (json_int_t)remark->place.column, "message", remark->text);
+        if (json_array_append_new(list, entry) != 0) {
+            json_decref(list);
+            return NULL;
+        }
+    }
+    return list;
+}
+
+void remarks_release(struct remarks *remarks)
+{
+    arena_release(&remarks->arena);
+    *remarks = (struct remarks){0};
+}
