@@ -17,15 +17,21 @@ struct pass_costs {
     double leap;          /* a homogeneous leap */
     double leap_exponent; /* a leap over a fraction f of the horizon takes f to this power of it */
     double fill;          /* adding the homogeneous part where the objective or gradient needs it */
+    double fill_exponent; /* likewise; 0 is read as 1 */
 };
 
-/* What a worker finds out about a job before its first evaluation, for the planner. */
+/* What a worker finds out about a job before its first evaluation, for the planner. The costs of
+ * the passes are counted work times one measured rate, so that their ratios, and the edges that
+ * follow from them, are the same in every run. */
 struct survey {
     enum stepper_kind stepper; /* the job's own choices, or the best for its spectrum */
     enum propagator_kind propagator;
     struct pass_costs direct, adjoint;
     double steps;            /* of the direct solve */
     double trajectory_bytes; /* what storing it all would take; 0 if the job stores none */
+    double sweep, sweeps;    /* iterative: one sweep's `solve`, and how many; 0 if not measured */
+    double setup;            /* seconds that each worker spends once: bounds and factorisations */
+    double handover;         /* seconds to pack and unpack one state; the worker fills this in */
 };
 
 /* Step errors are relative to the whole state, but a result may see only a faint part of it: a
