@@ -30,6 +30,17 @@ struct model_costs {
     double solve_seconds;  /* one shifted solve */
 };
 
+enum model_result {
+    MODEL_DONE,
+    MODEL_SMALLER_STEP, /* q is outside the model's domain; `err` says so, should no step help */
+    MODEL_FAILED,       /* see `err` */
+};
+
+/* Where to write a cost and its derivatives. Each is overwritten, and may be NULL if not wanted. */
+struct cost {
+    double *value, *by_state, *by_parameters;
+};
+
 struct model;
 
 struct model_operations {
@@ -42,11 +53,34 @@ struct model_operations {
     bool (*parameter_gradient)(struct model *model, double t, const double *q, const double *lambda,
                                double *gradient, struct error *err);
 
-    /* Linear models. */
+    /* Nonlinear models, which have no mass matrix; NULL in linear ones. These write R(t, q), J v
+     * and Jᵀ λ, with J = ∂R/∂q at (t, q). `out` overlaps no argument, and may come out not finite.
+     */
+    enum model_result (*rhs)(struct model *model, double t, const double *q, double *out,
+                             struct error *err);
+    enum model_result (*tangent)(struct model *model, double t, const double *q, const double *v,
+                                 double *out, struct error *err);
+    enum model_result (*adjoint)(struct model *model, double t, const double *q,
+                                 const double *lambda, double *out, struct error *err);
+
+    /* Nonlinear models. Freezes A = J(t, q) for `product`, `shifted_solve`, `spectrum` and `costs`,
+     * until the next such call or set_parameters. Keeps no pointer to q, and drops the
+     * factorisations. A product that a plugin refuses comes out as NaN. */
+    bool (*linearise)(struct model *model, double t, const double *q, struct error *err);
+
+    /* A plugin's own objective, unweighted: the integrand at (t, q), and the cost of the last
+     * state. Either may be NULL. */
+    enum model_result (*running_cost)(struct model *model, double t, const double *q,
+                                      struct cost cost, struct error *err);
+    enum model_result (*terminal_cost)(struct model *model, double t, const double *q,
+                                       struct cost cost, struct error *err);
+
+    /* Linear models, and nonlinear ones after `linearise`. */
     void (*product)(struct model *model, bool transposed, const struct product *product);
 
     /* x ← (M - shift A)⁻¹ x. The factorisations of the last several shifts are kept, and each
-     * serves both directions. Fails with ERROR_SOLVE if the matrix is singular. */
+     * serves both directions. Fails with ERROR_SOLVE if the matrix is singular. NULL in a
+     * model that has no sparse Jacobian. */
     bool (*shifted_solve)(struct model *model, bool transposed, double shift, double *x,
                           struct error *err);
 

@@ -1,0 +1,87 @@
+#include "worker/numerics/vector.h"
+
+#include "worker/numerics/vector_kernels.h"
+
+#include <math.h>
+
+enum {
+    LINE = 8,   /* numbers in a cache line */
+    SHORT = 64, /* below this many numbers, whole blocks fit in the first cache */
+};
+
+/* Between these, no square that matters to a sum has underflowed and none has overflowed. */
+static const double SAFE_SQUARES_LOW = 0x1p-800, SAFE_SQUARES_HIGH = 0x1p+1000;
+
+size_t vector_stride(size_t n)
+{
+    /* An odd number of lines takes successive vectors through every cache set. */
+    const size_t lines = (n + LINE - 1) / LINE;
+    return (n < SHORT ? lines : lines | 1U) * LINE;
+}
+
+double vector_dot(size_t n, const double *x, const double *y)
+{
+    return VECTOR_CHOOSE(vector_kernels)->dot(n, x, y);
+}
+
+static double scaled_norm(size_t n, const double *weights, const double *x)
+{
+    double largest = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double size = fabs(x[i]) * (weights ? sqrt(weights[i]) : 1);
+        if (!isfinite(size))
+            return size;
+        largest = size > largest ? size : largest;
+    }
+    if (largest == 0)
+        return 0;
+    double sum = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double ratio = x[i] * (weights ? sqrt(weights[i]) : 1) / largest;
+        sum += ratio * ratio;
+    }
+    return largest * sqrt(sum);
+}
+
+static bool is_zero(size_t n, const double *x)
+{
+    for (size_t i = 0; i < n; i++) {
+        if (x[i] != 0)
+            return false;
+    }
+    return true;
+}
+
+double vector_norm(size_t n, const double *weights, const double *x)
+{
+    const double squares = VECTOR_CHOOSE(vector_kernels)->squares(n, weights, x);
+    if (squares > SAFE_SQUARES_LOW && squares < SAFE_SQUARES_HIGH)
+        return sqrt(squares);
+    return is_zero(n, x) ? 0 : scaled_norm(n, weights, x);
+}
+
+void vector_add(size_t n, double a, const double *x, double *y)
+{
+    VECTOR_CHOOSE(vector_kernels)->add(n, a, x, y);
+}
+
+void vector_scale(size_t n, double a, const double *x, double *y)
+{
+    VECTOR_CHOOSE(vector_kernels)->scale(n, a, x, y);
+}
+
+void vector_weigh(size_t n, const double *weights, const double *x, double *y)
+{
+    VECTOR_CHOOSE(vector_kernels)->weigh(n, weights, x, y);
+}
+
+void block_combine(size_t n, struct block v, const double *w, size_t w_stride, bool add,
+                   struct block y)
+{
+    VECTOR_CHOOSE(vector_kernels)->combine(n, v, w, w_stride, add, y);
+}
+
+void block_dots(size_t n, struct block v, const double *x, double *dots)
+{
+    VECTOR_CHOOSE(vector_kernels)->dots(n, v, x, dots);
+}

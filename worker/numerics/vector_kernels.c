@@ -1,0 +1,181 @@
+#include "worker/numerics/vector_kernels.h"
+
+#include "worker/numerics/vector_simd.h"
+
+/* Independent sums in a reduction: enough to hide the latency of an addition. */
+#define CHAINS ((size_t)4)
+
+/* block_combine keeps a tile of Y in registers: this many registers along each of this many
+ * vectors, which leaves room for one row of V's and a weight among the 32 or 16 that there are. */
+#define TILE_HEIGHT ((size_t)(LANES == 8 ? 4 : 3))
+#define TILE_WIDTH ((size_t)(LANES == 8 ? 6 : 4))
+
+/* The vectors of V that it reads side by side: as many streams as the prefetcher follows. */
+#define DEPTH ((size_t)32)
+
+/* Σ xᵢ yᵢ, or Σ xᵢ yᵢ² if `squared`. */
+SIMD_INLINE double reduce(size_t n, const double *x, const double *y, bool squared)
+{
+    simd sum[CHAINS] = {0};
+    size_t done = 0;
+    for (; done + CHAINS * LANES <= n; done += CHAINS * LANES) {
+        SIMD_UNROLL
+        for (size_t c = 0; c < CHAINS; c++) {
+            const simd a = simd_load(x + done + c * LANES, LANES);
+            const simd b = simd_load(y + done + c * LANES, LANES);
+            sum[c] = simd_fma(squared ? a * b : a, b, sum[c]);
+        }
+    }
+    simd total = (sum[0] + sum[1]) + (sum[2] + sum[3]);
+    SIMD_FOR(i, count, n - done, {
+        const simd a = simd_load(x + done + i, count);
+        const simd b = simd_load(y + done + i, count);
+        total = simd_fma(squared ? a * b : a, b, total);
+    });
+    return simd_sum(total);
+}
+
+static double dot(size_t n, const double *x, const double *y)
+{
+    return reduce(n, x, y, false);
+}
+
+static double squares(size_t n, const double *weights, const double *x)
+{
+    return weights ? reduce(n, weights, x, true) : reduce(n, x, x, false);
+}
+
+static void add(size_t n, double a, const double *x, double *y)
+{
+    SIMD_FOR(i, count, n, {
+        const simd sum = simd_fma(simd_all(a), simd_load(x + i, count), simd_load(y + i, count));
+        simd_store(y + i, count, sum);
+    });
+}
+
+static void scale(size_t n, double a, const double *x, double *y)
+{
+    SIMD_FOR(i, count, n, simd_store(y + i, count, a * simd_load(x + i, count)));
+}
+
+static void weigh(size_t n, const double *weights, const double *x, double *y)
+{
+    SIMD_FOR(i, count, n,
+             simd_store(y + i, count, simd_load(weights + i, count) * simd_load(x + i, count)));
+}
+
+struct combination {
+    struct block v, y;
+    const double *w;
+    size_t w_stride;
+    bool adds;
+};
+
+/* The tile of Y from row i of vector j: `height` registers of `count` numbers, `width` vectors. */
+SIMD_INLINE void combine_tile(const struct combination *c, size_t i, size_t j, size_t height,
+                              size_t count, size_t width)
+{
+    simd sum[TILE_WIDTH][TILE_HEIGHT];
+    double *y = block_vector(c->y, j) + i;
+    const size_t y_stride = c->y.stride;
+    SIMD_UNROLL
+    for (size_t b = 0; b < width; b++) {
+        SIMD_UNROLL
+        for (size_t a = 0; a < height; a++)
+            sum[b][a] = c->adds ? simd_load(y + b * y_stride + a * LANES, count) : simd_all(0);
+    }
+    const double *v = c->v.data + i;
+    const double *w = c->w + j * c->w_stride;
+    for (size_t k = 0; k < c->v.count; k++, v += c->v.stride) {
+        simd part[TILE_HEIGHT];
+        SIMD_UNROLL
+        for (size_t a = 0; a < height; a++)
+            part[a] = simd_load(v + a * LANES, count);
+        SIMD_UNROLL
+        for (size_t b = 0; b < width; b++) {
+            const simd weight = simd_all(w[b * c->w_stride + k]);
+            SIMD_UNROLL
+            for (size_t a = 0; a < height; a++)
+                sum[b][a] = simd_fma(weight, part[a], sum[b][a]);
+        }
+    }
+    SIMD_UNROLL
+    for (size_t b = 0; b < width; b++) {
+        SIMD_UNROLL
+        for (size_t a = 0; a < height; a++)
+            simd_store(y + b * y_stride + a * LANES, count, sum[b][a]);
+    }
+}
+
+/* The same rows of every vector of Y, so that V's are read from memory once. */
+SIMD_INLINE void combine_rows(const struct combination *c, size_t i, size_t height, size_t count)
+{
+    size_t j = 0;
+    for (; j + TILE_WIDTH <= c->y.count; j += TILE_WIDTH)
+        combine_tile(c, i, j, height, count, TILE_WIDTH);
+    SIMD_UNROLL
+    for (size_t width = 1; width < TILE_WIDTH; width++) {
+        if (c->y.count - j == width)
+            combine_tile(c, i, j, height, count, width);
+    }
+}
+
+static void combine_pass(size_t n, struct combination c)
+{
+    size_t done = 0;
+    for (; done + TILE_HEIGHT * LANES <= n; done += TILE_HEIGHT * LANES)
+        combine_rows(&c, done, TILE_HEIGHT, LANES);
+    for (; done < n; done += LANES)
+        combine_rows(&c, done, 1, n - done < LANES ? n - done : LANES);
+}
+
+static void combine(size_t n, struct block v, const double *w, size_t w_stride, bool adds,
+                    struct block y)
+{
+    const size_t passes = v.count > DEPTH ? (v.count + DEPTH - 1) / DEPTH : 1;
+    for (size_t pass = 0; pass < passes; pass++) {
+        const size_t first = v.count * pass / passes;
+        const size_t end = v.count * (pass + 1) / passes;
+        const struct block part = block_part(v, first, end - first);
+        combine_pass(n, (struct combination){part, y, w + first, w_stride, adds || pass > 0});
+    }
+}
+
+/* The dots of `width` vectors, which share each load of x. */
+SIMD_INLINE void dots_together(size_t n, const double *v, size_t stride, size_t width,
+                               const double *x, double *result)
+{
+    simd sum[CHAINS] = {0};
+    SIMD_FOR(i, count, n, {
+        const simd part = simd_load(x + i, count);
+        SIMD_UNROLL
+        for (size_t b = 0; b < width; b++)
+            sum[b] = simd_fma(simd_load(v + b * stride + i, count), part, sum[b]);
+    });
+    SIMD_UNROLL
+    for (size_t b = 0; b < width; b++)
+        result[b] = simd_sum(sum[b]);
+}
+
+static void dots(size_t n, struct block v, const double *x, double *result)
+{
+    size_t j = 0;
+    for (; j + CHAINS <= v.count; j += CHAINS)
+        dots_together(n, block_vector(v, j), v.stride, CHAINS, x, result + j);
+    if (v.count - j == 3)
+        dots_together(n, block_vector(v, j), v.stride, 3, x, result + j);
+    else if (v.count - j == 2)
+        dots_together(n, block_vector(v, j), v.stride, 2, x, result + j);
+    else if (v.count - j == 1)
+        result[j] = dot(n, block_vector(v, j), x);
+}
+
+const struct vector_kernels SIMD_NAME(vector_kernels) = {
+    .squares = squares,
+    .add = add,
+    .scale = scale,
+    .weigh = weigh,
+    .combine = combine,
+    .dot = dot,
+    .dots = dots,
+};
