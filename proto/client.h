@@ -4,7 +4,7 @@
  * an iterate) is encoded as one document, which travels in chunks. */
 #pragma once
 
-#include "common/evaluation.h"
+#include "common/outcome.h"
 
 #include <stdint.h>
 
@@ -28,7 +28,7 @@ enum request_kind {
 enum document {
     DOCUMENT_PROBLEM, /* as submitted */
     DOCUMENT_OUTCOME, /* of a job that has ended */
-    DOCUMENT_ITERATE, /* one iteration's control and gradient */
+    DOCUMENT_ITERATE, /* the outcome as it stood after one iteration, without a timeline */
     DOCUMENT_SURVEY,  /* of a job submitted as `survey_only`, once it is done */
 };
 
@@ -59,21 +59,10 @@ struct client_request {
     uint64_t iteration;
 };
 
-enum job_state {
-    JOB_QUEUED,
-    JOB_RUNNING,
-    JOB_DONE,
-    JOB_FAILED,
-    JOB_CANCELLED,
-};
-
 static inline bool job_state_ended(enum job_state state)
 {
     return state >= JOB_DONE;
 }
-
-/* "queued", "running" and so on. */
-const char *job_state_name(enum job_state state);
 
 /* No string is NULL. */
 struct job_status {
