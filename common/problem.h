@@ -12,6 +12,16 @@
 #include "common/curve.h"
 #include "common/matrix.h"
 
+/* Far above real use, and low enough that no product of two sizes overflows. */
+enum {
+    PROBLEM_SIZE_LIMIT = 1 << 27,      /* real numbers in a state, and rows of a matrix */
+    PROBLEM_NUMBERS_LIMIT = 1 << 30,   /* in one array */
+    PROBLEM_PARTITION_LIMIT = 1 << 16, /* partitions */
+    PROBLEM_COUNT_LIMIT = 1 << 24,     /* windows, checkpoints, iterations and output times */
+    PROBLEM_LIST_LIMIT = 1 << 12,      /* forcings, parameters, options, terms and controls */
+    PROBLEM_NAME_LIMIT = 200,          /* bytes in a name */
+};
+
 enum task {
     TASK_OPTIMIZE,
     TASK_GRADIENT,
@@ -207,6 +217,18 @@ static inline size_t problem_rows(const struct problem *problem, const struct ma
 {
     return c->rows > 0 ? c->rows : problem->equation.size;
 }
+
+/* The nearest time that comes back unchanged from the user's clock, as an edge must. */
+static inline double problem_snap(const struct problem *problem, double t)
+{
+    return (problem->origin + t) - problem->origin;
+}
+
+/* Forcings and parameters give their names to files, so these hold no slash or control code. */
+bool problem_allows_name(const char *name);
+
+/* A plugin's name has up to 64 letters, digits, `_` and `-`. */
+bool problem_allows_plugin(const char *name);
 
 /* Checks everything that this header promises, and that every number is finite. Code that is
  * given a problem may rely on it having passed. */
