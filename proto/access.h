@@ -24,8 +24,9 @@ bool key_pair_new(struct key_pair *keys, struct error *err);
 
 bool access_read(const char *path, struct access *access, struct error *err);
 
-/* Replaces the file at once and durably, with mode 0600. */
+/* Each replaces the file at once and durably, with mode 0600. */
 bool access_write(const char *path, const struct access *access, struct error *err);
+bool secret_write(const char *path, const char *text, struct error *err);
 
 /* $XDG_STATE_HOME/paradj, or ~/.local/state/paradj. */
 bool access_default_folder(char folder[PATH_MAX], struct error *err);

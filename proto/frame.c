@@ -1,5 +1,6 @@
 #include "proto/frame.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,8 +22,9 @@ bool frame_pack(enum channel channel, const ProtobufCMessage *message, struct by
 {
     const size_t size = FRAME_HEADER_SIZE + protobuf_c_message_get_packed_size(message);
     if (size > FRAME_LIMIT)
-        return fail(err, ERROR_INPUT, "the data take %zu MiB compressed, and a message holds %d MiB",
-                    size >> 20, FRAME_LIMIT >> 20);
+        return fail(err, ERROR_INPUT,
+                    "the data take %zu MiB compressed, and a message holds %d MiB", size >> 20,
+                    FRAME_LIMIT >> 20);
     uint8_t *data = malloc(size);
     if (!data)
         return fail_memory(err);
@@ -71,7 +73,6 @@ static const void *field_values(const ProtobufCMessage *message,
 }
 
 /* protobuf-c lets any number through. No message contains its own type, so this ends. */
-// NOLINTNEXTLINE(misc-no-recursion)
 static bool check_enumerations(const ProtobufCMessage *message, struct error *err)
 {
     for (unsigned f = 0; f < message->descriptor->n_fields; f++) {
@@ -129,4 +130,31 @@ void *message_new(const ProtobufCMessageDescriptor *descriptor, struct arena *ar
     if (message)
         protobuf_c_message_init(descriptor, message);
     return message;
+}
+
+void *messages_new(const ProtobufCMessageDescriptor *descriptor, size_t count, struct arena *arena)
+{
+    void **pointers = arena_alloc(arena, count, sizeof *pointers);
+    char *messages = arena_alloc(arena, count, descriptor->sizeof_message);
+    if (!pointers || !messages)
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        pointers[i] = messages + i * descriptor->sizeof_message;
+        protobuf_c_message_init(descriptor, pointers[i]);
+    }
+    return pointers;
+}
+
+bool message_has_only_amounts(const ProtobufCMessage *message)
+{
+    for (unsigned f = 0; f < message->descriptor->n_fields; f++) {
+        const ProtobufCFieldDescriptor *field = &message->descriptor->fields[f];
+        size_t count = 0;
+        const double *values =
+            field->type == PROTOBUF_C_TYPE_DOUBLE ? field_values(message, field, &count) : NULL;
+        for (size_t i = 0; i < count; i++)
+            if (!isfinite(values[i]) || values[i] < 0)
+                return false;
+    }
+    return true;
 }

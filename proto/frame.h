@@ -46,3 +46,9 @@ void *frame_unpack(struct bytes frame, enum channel channel,
 
 /* An initialised message in the arena, or NULL. */
 void *message_new(const ProtobufCMessageDescriptor *descriptor, struct arena *arena);
+
+/* Pointers to `count` of them, for a repeated field, or NULL. */
+void *messages_new(const ProtobufCMessageDescriptor *descriptor, size_t count, struct arena *arena);
+
+/* Whether each of the message's own doubles is finite and not negative, as a cost or a time is. */
+bool message_has_only_amounts(const ProtobufCMessage *message);

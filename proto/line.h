@@ -14,7 +14,8 @@ enum line_event {
 struct line {
     void *socket, *monitor;
     char address[ENDPOINT_SIZE];
-    unsigned broken_handshakes; /* in a row */
+    unsigned hangups; /* handshakes in a row that were broken off */
+    bool hung_up;     /* the last event was one of them */
 };
 
 bool line_open(struct line *line, void *context, const struct access *access, struct error *err);
