@@ -252,7 +252,7 @@ def break_points(value):
 
 
 def evaluate(job, stops=()):
-    """J, its gradient and the output. `stops` are the times at which an expression is not smooth."""
+    """J, its gradient and the output. `stops` are the times at which an expression jumps."""
     batch = Batch(job)
     start, end = job["time"].get("start", 0), job["time"]["end"]
     output = job.get("output", {})

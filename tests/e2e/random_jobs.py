@@ -32,7 +32,7 @@ class Dice:
         return values if self.kind in LINEAR_KINDS else 0.4 * values
 
     def instants(self, count):
-        """Sorted times. Half lie on twelfths of the horizon, where they meet edges and each other."""
+        """Sorted times. Half lie on twelfths of the horizon, to meet edges and each other."""
         fractions = self.rng.random(count)
         fractions = np.where(self.rng.random(count) < 0.5, np.round(12 * fractions) / 12, fractions)
         return np.sort(np.minimum(self.start + fractions * (self.end - self.start), self.end))
