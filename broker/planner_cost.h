@@ -1,0 +1,35 @@
+/* The time of one evaluation, found by playing its stages through with a survey's costs. */
+#pragma once
+
+#include "broker/planner_profile.h"
+
+struct cost_model {
+    const struct problem *problem;
+    const struct survey *survey;
+    const struct profile *profile;
+    size_t workers;
+    /* NULL, or for each partition the time its worker takes, relative to the survey's. */
+    const double *slowness;
+};
+
+struct cost_times {
+    double elapsed;
+    double work[PHASE_ADJOINT_HOMOGENEOUS + 1]; /* in each phase, summed over the partitions */
+};
+
+static inline bool cost_is_linear(const struct problem *problem)
+{
+    const enum model_kind kind = problem->equation.kind;
+    return kind == MODEL_LINEAR || kind == MODEL_ADVECTION_DIFFUSION;
+}
+
+/* On a linear model the iterative algorithm is paraexp. */
+static inline bool cost_sweeps(const struct problem *problem, const struct solver *plan)
+{
+    return plan->algorithm == ALGORITHM_ITERATIVE && !cost_is_linear(problem);
+}
+
+struct cost_times cost_play(const struct cost_model *model, const struct solver *plan);
+
+/* The largest part of a window's trajectory that one worker holds. */
+double cost_held(const struct cost_model *model, const struct solver *plan);
