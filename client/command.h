@@ -26,14 +26,14 @@ struct index {
 struct call {
     struct arena arena;
     const char *operand; /* JOB, ID or DIR */
-    const char *out, *access, *from;
+    const char *out, *access, *from, *plugin_dir;
     const char *state, *listen, *advertise, *metrics, *user, *revoke;
-    struct texts settings, plugin_dirs;
-    size_t workers, processes;
+    struct texts settings;
+    size_t workers, processes, queue_limit, iteration_mib;
     struct counts pool_sizes;
     struct index iteration;
-    double idle_exit;
-    bool json, quiet, verbose, wait, follow, report;
+    double idle_exit, patience;
+    bool json, quiet, verbose, wait, follow;
     /* A command leaves its result here, and main prints it under --json. So that option gives
      * exactly one value, however the command ends. */
     json_t *answer;
@@ -45,6 +45,7 @@ enum option_kind {
     OPTION_TEXT,    /* const char * */
     OPTION_TEXTS,   /* struct texts: repeatable */
     OPTION_COUNT,   /* size_t: from 1 to OPTION_MAX_COUNT */
+    OPTION_LIMIT,   /* size_t: from 1 */
     OPTION_COUNTS,  /* struct counts: such numbers, joined by commas */
     OPTION_INDEX,   /* struct index: from 0 */
     OPTION_SECONDS, /* double: positive */
@@ -65,8 +66,8 @@ struct option {
 #define MEMBER(name) offsetof(struct call, name)
 
 /* Options that several commands share. */
-extern const struct option option_access, option_json, option_out, option_plugin_dir, option_quiet,
-    option_set, option_verbose;
+extern const struct option option_access, option_from, option_json, option_out, option_patience,
+    option_plugin_dir, option_quiet, option_set;
 
 enum {
     COMMAND_MAX_OPTIONS = 12

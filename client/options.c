@@ -10,18 +10,20 @@
 const struct option option_access = {
     "access", "FILE", OPTION_TEXT, MEMBER(access),
     "the broker's access file (default: $PARADJ_ACCESS, or the default state folder's)"};
+const struct option option_from = {"from", "DIR", OPTION_TEXT, MEMBER(from),
+                                   "start from the controls in this output folder"};
 const struct option option_json = {"json", NULL, OPTION_FLAG, MEMBER(json),
                                    "print the result as one JSON value"};
 const struct option option_out = {"out", "DIR", OPTION_TEXT, MEMBER(out),
                                   "the folder for the results"};
-const struct option option_plugin_dir = {"plugin-dir", "DIR", OPTION_TEXTS, MEMBER(plugin_dirs),
-                                         "a folder of model plugins; repeatable"};
+const struct option option_patience = {"patience", "SECONDS", OPTION_SECONDS, MEMBER(patience),
+                                       "how long to keep trying a broker that does not answer"};
+const struct option option_plugin_dir = {"plugin-dir", "DIR", OPTION_TEXT, MEMBER(plugin_dir),
+                                         "the folder of model plugins"};
 const struct option option_quiet = {"quiet", NULL, OPTION_FLAG, MEMBER(quiet),
-                                    "print no progress, only warnings and errors"};
+                                    "print no progress and no summary"};
 const struct option option_set = {"set", "PATH=VALUE", OPTION_TEXTS, MEMBER(settings),
                                   "override a key of the job file with a YAML value; repeatable"};
-const struct option option_verbose = {"verbose", NULL, OPTION_FLAG, MEMBER(verbose),
-                                      "log in more detail"};
 
 /* Reads digits alone, since strtoul would take a sign and wrap round. */
 static bool read_whole(const char **text, size_t least, size_t most, size_t *number)
@@ -35,11 +37,11 @@ static bool read_whole(const char **text, size_t least, size_t most, size_t *num
     return errno == 0 && *number >= least && *number <= most;
 }
 
-static bool store_count(const char *text, size_t *count, struct error *err)
+static bool store_count(const char *text, int most, size_t *count, struct error *err)
 {
-    if (read_whole(&text, 1, OPTION_MAX_COUNT, count) && *text == '\0')
+    if (read_whole(&text, 1, (size_t)most, count) && *text == '\0')
         return true;
-    return fail(err, ERROR_INPUT, "expected a whole number from 1 to %d", OPTION_MAX_COUNT);
+    return fail(err, ERROR_INPUT, "expected a whole number from 1 to %d", most);
 }
 
 static bool store_counts(const char *text, struct counts *counts, struct arena *arena,
@@ -106,7 +108,9 @@ static bool store(struct parser *parser, const struct option *option, const char
     case OPTION_TEXTS:
         return store_another(text, member, parser->count, arena, err);
     case OPTION_COUNT:
-        return store_count(text, member, err);
+        return store_count(text, OPTION_MAX_COUNT, member, err);
+    case OPTION_LIMIT:
+        return store_count(text, INT32_MAX, member, err);
     case OPTION_COUNTS:
         return store_counts(text, member, arena, err);
     case OPTION_INDEX:

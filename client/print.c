@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 struct label label_format(const char *format, ...)
@@ -37,6 +38,16 @@ struct label label_bytes(double bytes)
         unit++;
     }
     return label_format("%.*f %s", unit > 0 && bytes < 100 ? 1 : 0, bytes, units[unit]);
+}
+
+struct label label_date(double since_1970)
+{
+    const time_t when = (time_t)since_1970;
+    struct tm parts;
+    struct label label;
+    if (!localtime_r(&when, &parts) || !strftime(label.text, sizeof label.text, "%F %T", &parts))
+        return label_format("?");
+    return label;
 }
 
 struct label label_count(size_t count, const char *noun)
@@ -105,8 +116,15 @@ size_t print_text(FILE *stream, const char *text)
     return print_characters(stream, text, false);
 }
 
+void print_clear_line(void)
+{
+    if (print_is_terminal(stderr))
+        (void)fputs("\r\033[K", stderr);
+}
+
 static void print_notice(enum style style, const char *heading, const char *text)
 {
+    print_clear_line();
     (void)fprintf(stderr, "%s%s:%s ", print_style(stderr, style), heading,
                   print_style(stderr, STYLE_PLAIN));
     print_characters(stderr, text, true);

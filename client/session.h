@@ -1,0 +1,44 @@
+/* A client's conversation with the broker. Requests are sent again across broken connections and
+ * restarts of the broker, until the patience runs out. */
+#pragma once
+
+#include "proto/client.h"
+#include "proto/line.h"
+
+struct session {
+    void *context;
+    struct line line;
+    double patience; /* in seconds; 0 for the defaults */
+    int lifeline;    /* -1, or a descriptor that hangs up when a private broker ends */
+    bool has_answered;
+    bool interruptible; /* whether interrupt_flag ends a request, with an ERROR_CANCELLED */
+    uint64_t requests;
+    struct arena arena; /* holds the latest reply */
+};
+
+/* Connects in the background, so a broker that is not there shows at the first request. */
+bool session_open(struct session *session, const struct access *access, double patience,
+                  struct error *err);
+
+/* Takes a zeroed session too. */
+void session_close(struct session *session);
+
+/* Any reply counts, even a refusal. It is valid until the next request. */
+bool session_exchange(struct session *session, struct client_request request,
+                      struct client_reply *reply, struct error *err);
+
+/* The same, but a refusal is a failure. */
+bool session_ask(struct session *session, struct client_request request, struct client_reply *reply,
+                 struct error *err);
+
+/* For a request about one job. The status's texts are valid until the next request. */
+bool session_ask_job(struct session *session, struct client_request request,
+                     struct job_status *status, struct error *err);
+
+/* Returns once the broker has committed the job. */
+bool session_submit(struct session *session, const struct problem *problem, bool survey_only,
+                    struct job_status *status, struct error *err);
+
+/* Fetches the whole document that the request names. The caller frees document->data. */
+bool session_fetch(struct session *session, struct client_request request, struct bytes *document,
+                   struct error *err);
