@@ -103,6 +103,7 @@ struct model {
     bool is_linear;
     /* The weights w of the norm √(Σ wᵢ xᵢ²) that errors are measured in, for the direct and then
      * the transposed pair; NULL for all ones. They put unknowns of different units on one scale, in
-     * which M⁻¹A is as nearly normal as a diagonal scaling cheaply makes it. */
+     * which M⁻¹A is as nearly normal as a diagonal scaling cheaply makes it.
+     * set_parameters may replace both pointers. */
     const double *weights[2];
 };

@@ -21,7 +21,7 @@ void vector_add(size_t n, double a, const double *x, double *y);
 /* y = a x, where y may be x. */
 void vector_scale(size_t n, double a, const double *x, double *y);
 
-/* yᵢ = weightsᵢ xᵢ. */
+/* yᵢ = weightsᵢ xᵢ, where y may be x. */
 void vector_weigh(size_t n, const double *weights, const double *x, double *y);
 
 /* `count` vectors, `stride` numbers apart: a column-major matrix. */

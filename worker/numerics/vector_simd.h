@@ -124,6 +124,18 @@ SIMD_INLINE simd simd_right(simd a, simd b)
 #endif
 }
 
+/* The first `count` lanes of a, from 0 to LANES, and `rest` in the others. */
+SIMD_INLINE simd simd_head(simd a, size_t count, double rest)
+{
+#if defined(__AVX512F__)
+    return _mm512_mask_blend_pd((__mmask8)((1U << count) - 1), simd_all(rest), a);
+#elif defined(__AVX2__)
+    return _mm256_blendv_pd(simd_all(rest), a, (__m256d)simd_mask(count));
+#else
+    return (simd){count > 0 ? a[0] : rest, count > 1 ? a[1] : rest};
+#endif
+}
+
 /* Lane by lane; b where either is NaN. */
 SIMD_INLINE simd simd_max(simd a, simd b)
 {
@@ -134,6 +146,19 @@ SIMD_INLINE simd simd_max(simd a, simd b)
 #else
     return (simd){a[0] > b[0] ? a[0] : b[0], a[1] > b[1] ? a[1] : b[1]};
 #endif
+}
+
+SIMD_INLINE simd simd_abs(simd a)
+{
+    return simd_max(a, -a);
+}
+
+SIMD_INLINE double simd_largest(simd a)
+{
+    double largest = a[0];
+    for (size_t k = 1; k < LANES; k++)
+        largest = a[k] > largest ? a[k] : largest;
+    return largest;
 }
 
 SIMD_INLINE double simd_sum(simd a)

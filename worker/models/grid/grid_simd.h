@@ -1,0 +1,75 @@
+/* A sweep over a periodic grid, one register of a row at a time. */
+#pragma once
+
+#include "worker/models/grid/grid.h"
+#include "worker/models/product_simd.h"
+
+/* `count` points of a row, from place `i` in a field. */
+struct spot {
+    size_t i, count;
+    size_t row_begin, row_end;
+    ptrdiff_t south, north; /* the distances to the neighbouring rows */
+    bool is_first, is_last; /* in its row, so that a neighbour wraps round */
+};
+
+struct around {
+    simd centre, west, east, south, north;
+};
+
+/* Lanes beyond the spot's count are zero in `centre`, and hold nothing of use in the others. */
+SIMD_INLINE struct around load_around(const double *field, struct spot at)
+{
+    const double *here = field + at.i;
+    struct around f = {
+        .centre = simd_load(here, at.count),
+        .south = simd_load(here + at.south, at.count),
+        .north = simd_load(here + at.north, at.count),
+    };
+    f.west = at.is_first ? simd_left(simd_all(field[at.row_end - 1]), f.centre)
+                         : simd_load(here - 1, at.count);
+    f.east = at.is_last
+                 ? simd_head(simd_right(f.centre, f.centre), at.count - 1, field[at.row_begin])
+                 : simd_load(here + 1, at.count);
+    return f;
+}
+
+/* Runs a statement with `at` set to each spot. It is compiled for each kind of spot, so that those
+ * inside a row test nothing. */
+#define GRID_FOR(at, grid, ...)                                                                    \
+    do {                                                                                           \
+        const size_t nx_ = (grid)->x.points;                                                       \
+        const size_t n_ = grid_points(grid);                                                       \
+        for (size_t row_ = 0; row_ < n_; row_ += nx_) {                                            \
+            struct spot at = row_start(row_, nx_, n_);                                             \
+            if (nx_ > LANES) {                                                                     \
+                __VA_ARGS__;                                                                       \
+                (at).is_first = false;                                                             \
+                for ((at).i += LANES; (at).i + LANES < (at).row_end; (at).i += LANES)              \
+                    __VA_ARGS__;                                                                   \
+            }                                                                                      \
+            (at).count = (at).row_end - (at).i;                                                    \
+            (at).is_last = true;                                                                   \
+            __VA_ARGS__;                                                                           \
+        }                                                                                          \
+    } while (0)
+
+SIMD_INLINE struct spot row_start(size_t begin, size_t nx, size_t n)
+{
+    return (struct spot){
+        .i = begin,
+        .count = LANES,
+        .row_begin = begin,
+        .row_end = begin + nx,
+        .south = begin > 0 ? -(ptrdiff_t)nx : (ptrdiff_t)(n - nx),
+        .north = begin + nx < n ? (ptrdiff_t)nx : -(ptrdiff_t)begin,
+        .is_first = true,
+    };
+}
+
+/* Σ weight × value, over the five points. */
+SIMD_INLINE simd weigh_around(struct around weight, struct around f)
+{
+    const simd along = simd_fma(weight.west, f.west, weight.east * f.east);
+    const simd across = simd_fma(weight.south, f.south, weight.centre * f.centre);
+    return along + simd_fma(weight.north, f.north, across);
+}

@@ -1,0 +1,20 @@
+/* The part of a fused product that is the same for every operator. */
+#pragma once
+
+#include "worker/numerics/model.h"
+#include "worker/numerics/vector_simd.h"
+
+/* Completes `count` numbers from i, given value = alpha M⁻¹A x + beta x and x there. Pass a local
+ * copy of the product, which the compiler can keep in registers across the stores. */
+SIMD_INLINE void product_finish(const struct product *p, size_t i, size_t count, simd value, simd x)
+{
+    if (p->previous)
+        value = simd_fma(simd_all(p->gamma), simd_load(p->previous + i, count), value);
+    if (p->extra)
+        value = simd_fma(simd_all(p->delta), simd_load(p->extra + i, count), value);
+    if (p->sum) {
+        const simd sum = simd_fma(simd_all(p->weight), x, simd_load(p->sum + i, count));
+        simd_store(p->sum + i, count, sum);
+    }
+    simd_store(p->out + i, count, value);
+}

@@ -1,0 +1,199 @@
+#include "worker/models/sparse/factor.h"
+
+#include "worker/models/costs.h"
+#include "worker/models/sparse/pattern.h"
+
+#include <amd.h>
+#include <klu.h>
+#include <ldl.h>
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* LDLᵀ does not pivot. A pivot that has cancelled to this fraction of its diagonal entry shows a
+ * matrix that is barely definite, if at all, and it is left to KLU. */
+static const double SMALLEST_PIVOT = 1e-10;
+
+/* SuiteSparse reads our rows as columns, so all that it factorises is the transpose. */
+struct analysis {
+    struct arena arena;
+    const struct matrix *matrix;
+    int size;
+    int *start, *index;
+
+    klu_common common;
+    klu_symbolic *symbolic;
+
+    /* For LDLᵀ. Every factor has the same `l_index`, which is NULL until the rest is ready. */
+    int *order, *inverse_order, *parent, *l_start, *l_index, *l_counts, *flag, *pattern;
+    double *work;
+    double operations;
+};
+
+static bool fail_too_large(struct error *err)
+{
+    return fail(err, ERROR_SYSTEM, "the matrix is too large to factorise in this memory");
+}
+
+struct analysis *analysis_new(const struct matrix *matrix, struct error *err)
+{
+    struct arena arena = {0};
+    struct analysis *a = arena_alloc(&arena, 1, sizeof *a);
+    int *start = arena_alloc(&arena, matrix->rows + 1, sizeof *start);
+    if (arena.failed || matrix->rows >= INT_MAX || matrix_entries(matrix) >= INT_MAX) {
+        arena_release(&arena);
+        (void)fail_too_large(err);
+        return NULL;
+    }
+    for (size_t i = 0; i <= matrix->rows; i++)
+        start[i] = (int)matrix->start[i];
+    *a = (struct analysis){
+        .arena = arena,
+        .matrix = matrix,
+        .size = (int)matrix->rows,
+        .start = start,
+        .index = (int *)matrix->column,
+    };
+    klu_defaults(&a->common);
+    return a;
+}
+
+void analysis_destroy(struct analysis *a)
+{
+    if (!a)
+        return;
+    klu_free_symbolic(&a->symbolic, &a->common);
+    struct arena arena = a->arena;
+    arena_release(&arena);
+}
+
+static bool analyse_ldl(struct analysis *a, struct error *err)
+{
+    if (a->l_index)
+        return true;
+    const size_t n = a->matrix->rows;
+    int **const arrays[] = {&a->order,    &a->inverse_order, &a->parent, &a->l_start,
+                            &a->l_counts, &a->flag,          &a->pattern};
+    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
+        *arrays[k] = arena_alloc(&a->arena, n + 1, sizeof(int));
+    a->work = arena_doubles(&a->arena, n, 1);
+
+    double info[AMD_INFO];
+    if (a->arena.failed || amd_order(a->size, a->start, a->index, a->order, NULL, info) < AMD_OK ||
+        info[AMD_LNZ] >= INT_MAX)
+        return fail_too_large(err);
+    a->operations = 2 * info[AMD_NMULTSUBS_LDL];
+    ldl_symbolic(a->size, a->start, a->index, a->l_start, a->parent, a->l_counts, a->flag, a->order,
+                 a->inverse_order);
+    a->l_index = arena_alloc(&a->arena, (size_t)a->l_start[n], sizeof *a->l_index);
+    return a->l_index || fail_too_large(err);
+}
+
+static bool analyse_lu(struct analysis *a, struct error *err)
+{
+    if (!a->symbolic)
+        a->symbolic = klu_analyze(a->size, a->start, a->index, &a->common);
+    return a->symbolic || fail_too_large(err);
+}
+
+struct model_costs factor_costs(double rows, double entries, double operations)
+{
+    return (struct model_costs){
+        .factor_seconds = COST_CALL + (rows + entries) * COST_FILL + operations * COST_FLOP,
+        .solve_seconds = COST_CALL + rows * COST_ROW + entries * COST_SOLVE,
+    };
+}
+
+struct model_costs analysis_costs(struct analysis *a, bool symmetric)
+{
+    struct error ignored;
+    if (symmetric && analyse_ldl(a, &ignored))
+        return factor_costs(a->size, 2.0 * a->l_start[a->size], a->operations);
+    if (!analyse_lu(a, &ignored))
+        return factor_costs(a->size, INFINITY, INFINITY);
+    const klu_symbolic *s = a->symbolic;
+    return factor_costs(a->size, s->lnz + s->unz + s->nzoff, s->est_flops);
+}
+
+/* Whether the matrix proved definite, of either sign, so that the factors can be trusted. */
+static bool compute_ldl(double *ldl, struct analysis *a)
+{
+    const size_t n = a->matrix->rows;
+    double *d = ldl;
+    if (ldl_numeric(a->size, a->start, a->index, a->matrix->value, a->l_start, a->parent,
+                    a->l_counts, a->l_index, ldl + n, d, a->work, a->pattern, a->flag, a->order,
+                    a->inverse_order) < a->size)
+        return false;
+    const double sign = copysign(1, d[0]);
+    for (size_t k = 0; k < n; k++) {
+        const size_t i = (size_t)a->order[k];
+        if (!(sign * d[k] > SMALLEST_PIVOT * fabs(pattern_entry(a->matrix, i, i))))
+            return false;
+        d[k] = 1 / d[k];
+    }
+    return true;
+}
+
+static bool compute_lu(struct factor *factor, struct analysis *a, struct error *err)
+{
+    if (!analyse_lu(a, err))
+        return false;
+    const size_t before = a->common.memusage;
+    /* Never klu_refactor, whose pivots would be those of whichever matrix came before. */
+    factor->lu = klu_factor(a->start, a->index, a->matrix->value, a->symbolic, &a->common);
+    factor->bytes = a->common.memusage - before;
+    if (factor->lu)
+        return true;
+    if (a->common.status == KLU_SINGULAR)
+        return fail(err, ERROR_SOLVE, "the matrix is singular");
+    return fail_too_large(err);
+}
+
+bool factor_compute(struct factor *factor, struct analysis *a, bool symmetric, struct error *err)
+{
+    if (factor->lu)
+        factor_release(factor, a);
+    if (symmetric) {
+        if (!analyse_ldl(a, err))
+            return false;
+        factor->bytes = (a->matrix->rows + (size_t)a->l_start[a->size]) * sizeof *factor->ldl;
+        if (!factor->ldl)
+            factor->ldl = malloc(factor->bytes);
+        if (!factor->ldl)
+            return fail_too_large(err);
+        if (compute_ldl(factor->ldl, a))
+            return true;
+    }
+    factor_release(factor, a);
+    return compute_lu(factor, a, err);
+}
+
+void factor_release(struct factor *factor, struct analysis *a)
+{
+    klu_numeric *lu = factor->lu;
+    if (lu)
+        klu_free_numeric(&lu, &a->common);
+    free(factor->ldl);
+    *factor = (struct factor){0};
+}
+
+static void solve_ldl(double *ldl, struct analysis *a, double *x)
+{
+    const size_t n = a->matrix->rows;
+    ldl_perm(a->size, a->work, x, a->order);
+    ldl_lsolve(a->size, a->work, a->l_start, a->l_index, ldl + n);
+    for (size_t k = 0; k < n; k++)
+        a->work[k] *= ldl[k];
+    ldl_ltsolve(a->size, a->work, a->l_start, a->l_index, ldl + n);
+    ldl_permt(a->size, x, a->work, a->order);
+}
+
+void factor_solve(const struct factor *factor, struct analysis *a, bool transposed, double *x)
+{
+    if (!factor->lu)
+        solve_ldl(factor->ldl, a, x);
+    else if (transposed)
+        klu_solve(a->symbolic, factor->lu, a->size, 1, x, &a->common);
+    else
+        klu_tsolve(a->symbolic, factor->lu, a->size, 1, x, &a->common);
+}
