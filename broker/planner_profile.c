@@ -173,18 +173,16 @@ static double place_edge(const struct profile *profile, double cost, double reac
     return before <= after ? piece[0] : piece[1];
 }
 
-bool profile_cut(const struct profile *profile, double origin, size_t count, const double *shares,
-                 double *edges)
+bool profile_cut(const struct profile *profile, const struct problem *problem, size_t count,
+                 const double *shares, double *edges)
 {
     edges[0] = 0;
-    edges[count] = profile->expected.x[profile->expected.count - 1];
+    edges[count] = problem->duration;
     double cost = 0;
     for (size_t i = 1; i < count; i++) {
         cost += shares[i - 1];
         const double edge = place_edge(profile, cost, snap_reach * fmin(shares[i - 1], shares[i]));
-        /* A result gives its edges on the user's clock, and they must read back as the same bits.
-         */
-        edges[i] = (origin + edge) - origin;
+        edges[i] = problem_snap(problem, edge);
         if (edges[i] <= edges[i - 1] || edges[i] >= edges[count])
             return false;
     }

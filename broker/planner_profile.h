@@ -30,5 +30,5 @@ double profile_share(const struct profile *profile, double from, double to);
 /* Writes count + 1 edges that give the partitions these shares, which sum to 1. An edge moves to a
  * break if one is near, and is a time that the user's clock can express. Returns false if the clock
  * is too coarse to keep the edges apart. */
-bool profile_cut(const struct profile *profile, double origin, size_t count, const double *shares,
-                 double *edges);
+bool profile_cut(const struct profile *profile, const struct problem *problem, size_t count,
+                 const double *shares, double *edges);

@@ -69,7 +69,7 @@ static bool cut_trial(struct search *search, double slope)
     }
     for (size_t p = 0; p < count; p++)
         shares[p] /= total;
-    return profile_cut(model->profile, model->problem->origin, count, shares, search->trial.edges);
+    return profile_cut(model->profile, model->problem, count, shares, search->trial.edges);
 }
 
 /* Judged on a core for each partition and by the survey's ratios alone, so that a given count has
