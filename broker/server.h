@@ -7,7 +7,6 @@
 #include <stddef.h>
 
 /* The defaults of the limits below. */
-#define SERVER_DEFAULT_LISTEN "tcp://127.0.0.1:7420"
 enum {
     SERVER_DEFAULT_QUEUE = 10000,
     SERVER_DEFAULT_ITERATION_BYTES = 256 << 20,
@@ -17,7 +16,7 @@ struct server_options {
     /* The state folder, made if it is missing. NULL gives a private broker, which keeps its jobs in
      * memory, uses no keys, and so must listen on an ipc address. */
     const char *state;
-    const char *listen;    /* NULL for the default; a port of 0 takes any free one */
+    const char *listen;    /* NULL for loopback; a port of 0 takes any free one */
     const char *advertise; /* for the access files; NULL keeps the one given before, or `listen` */
     const char *metrics;   /* HOST:PORT, or NULL */
 

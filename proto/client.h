@@ -5,6 +5,7 @@
 #pragma once
 
 #include "common/outcome.h"
+#include "proto/frame.h"
 
 #include <stdint.h>
 
@@ -35,7 +36,7 @@ enum document {
 /* Part of a document of `size` bytes. */
 struct document_chunk {
     uint64_t size, offset;
-    const uint8_t *bytes;
+    uint8_t *bytes;
     size_t count; /* at most CLIENT_CHUNK_SIZE */
 };
 
@@ -116,13 +117,13 @@ struct client_reply {
     uint64_t iteration;          /* of a fetched iterate */
 };
 
-/* An encoder's result, and all that a decoded message points to, are in the arena. Decoders check
- * sizes and enums. */
-bool client_request_encode(const struct client_request *request, struct arena *arena,
-                           uint8_t **bytes, size_t *size, struct error *err);
-bool client_request_decode(const uint8_t *bytes, size_t size, struct arena *arena,
-                           struct client_request *request, struct error *err);
-bool client_reply_encode(const struct client_reply *reply, struct arena *arena, uint8_t **bytes,
-                         size_t *size, struct error *err);
-bool client_reply_decode(const uint8_t *bytes, size_t size, struct arena *arena,
-                         struct client_reply *reply, struct error *err);
+/* The caller frees frame->data. */
+bool client_request_pack(const struct client_request *request, struct bytes *frame,
+                         struct error *err);
+bool client_reply_pack(const struct client_reply *reply, struct bytes *frame, struct error *err);
+
+/* All that the result points to is in the arena. */
+bool client_request_unpack(struct bytes frame, struct arena *arena, struct client_request *request,
+                           struct error *err);
+bool client_reply_unpack(struct bytes frame, struct arena *arena, struct client_reply *reply,
+                         struct error *err);
