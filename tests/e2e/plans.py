@@ -17,7 +17,7 @@ NONLINEAR = {
     "kind": "plugin",
     "name": "quadratic",
     "parameters": {"growth": 0.4, "decay": 1.0},
-    "options": {"size": 3},
+    "size": 3,
 }
 
 REVOLVE = {"schedule": "revolve", "checkpoints": 2, "windows": 8}

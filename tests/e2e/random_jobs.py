@@ -77,10 +77,8 @@ class Dice:
         if self.kind == "plugin":
             self.shape = (self.pick(1, 3, 8),)
             parameters = {"growth": 0.3, "decay": self.pick(0.5, 2.0, 20.0)}
-            options = {"size": self.shape[0]}
-            return {"kind": "plugin", "name": "quadratic", "parameters": parameters} | {
-                "options": options
-            }
+            model = {"kind": "plugin", "name": "quadratic", "size": self.shape[0]}
+            return model | {"parameters": parameters}
         nx, ny = self.pick((3, 4), (5, 3), (9, 3))
         parameters = {"D": self.pick(0.05, 0.4, 2.0)}
         self.shape = (2, ny, nx) if self.kind == "burgers" else (ny, nx)
