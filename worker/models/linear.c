@@ -126,7 +126,7 @@ static struct model_costs costs(struct model *model, bool with_solves)
     struct linear *self = (struct linear *)model;
     const double n = (double)model->size;
     const double entries = (double)matrix_entries(&self->sum);
-    struct model_costs result = factor_costs(n, fmax(entries - n, 0), entries);
+    struct model_costs result = factor_costs(n, fmax(entries - n, 0), 0);
     struct error ignored;
     if (with_solves)
         result = has_pencil(self, &ignored) ? pencil_costs(self->pencil)

@@ -14,6 +14,10 @@
  * matrix that is barely definite, if at all, and it is left to KLU. */
 static const double SMALLEST_PIVOT = 1e-10;
 
+/* KLU keeps a diagonal pivot that is this fraction of its column's largest. Its own default gives
+ * the sparsest factors, but can lose many digits; the entries' growth shows when it has. */
+static const double SPARSE_PIVOTING = 1e-3, STABLE_PIVOTING = 0.5, WORST_GROWTH = 100;
+
 /* SuiteSparse reads our rows as columns, so all that it factorises is the transpose. */
 struct analysis {
     struct arena arena;
@@ -134,14 +138,29 @@ static bool compute_ldl(double *ldl, struct analysis *a)
     return true;
 }
 
+/* Never by klu_refactor, whose pivots would be those of whichever matrix came before. */
+static void try_lu(struct factor *factor, struct analysis *a, double tolerance)
+{
+    factor_release(factor, a);
+    const size_t before = a->common.memusage;
+    a->common.tol = tolerance;
+    factor->lu = klu_factor(a->start, a->index, a->matrix->value, a->symbolic, &a->common);
+    factor->bytes = a->common.memusage - before;
+}
+
+static bool has_grown(const struct factor *factor, struct analysis *a)
+{
+    klu_rgrowth(a->start, a->index, a->matrix->value, a->symbolic, factor->lu, &a->common);
+    return !(a->common.rgrowth * WORST_GROWTH > 1);
+}
+
 static bool compute_lu(struct factor *factor, struct analysis *a, struct error *err)
 {
     if (!analyse_lu(a, err))
         return false;
-    const size_t before = a->common.memusage;
-    /* Never klu_refactor, whose pivots would be those of whichever matrix came before. */
-    factor->lu = klu_factor(a->start, a->index, a->matrix->value, a->symbolic, &a->common);
-    factor->bytes = a->common.memusage - before;
+    try_lu(factor, a, SPARSE_PIVOTING);
+    if (factor->lu && has_grown(factor, a))
+        try_lu(factor, a, STABLE_PIVOTING);
     if (factor->lu)
         return true;
     if (a->common.status == KLU_SINGULAR)
@@ -164,7 +183,6 @@ bool factor_compute(struct factor *factor, struct analysis *a, bool symmetric, s
         if (compute_ldl(factor->ldl, a))
             return true;
     }
-    factor_release(factor, a);
     return compute_lu(factor, a, err);
 }
 

@@ -85,8 +85,7 @@ bool pattern_is_symmetric(const struct matrix *a)
             const double gap = fabs(a->value[k] - pattern_entry(a, j, i));
             if (gap <= rounding * fabs(a->value[k]))
                 continue;
-            const double scale =
-                sqrt(fabs(pattern_entry(a, i, i))) * sqrt(fabs(pattern_entry(a, j, j)));
+            const double scale = fmin(fabs(pattern_entry(a, i, i)), fabs(pattern_entry(a, j, j)));
             if (!(gap <= rounding * scale))
                 return false;
         }
