@@ -1,6 +1,5 @@
 #include "proto/array.h"
 
-#include "proto/frame.h"
 #include "proto/shuffle.h"
 
 #include <lz4frame.h>
@@ -68,10 +67,10 @@ Pb__Array *array_encode(const double *values, size_t count, struct arena *arena)
     return array_encode_items(values, count, sizeof *values, arena);
 }
 
-size_t array_bytes(const Pb__Array *array)
+static size_t array_bytes(const Pb__Array *array)
 {
     size_t bytes = 0;
-    for (size_t i = 0; array && i < array->n_chunks; i++)
+    for (size_t i = 0; i < array->n_chunks; i++)
         bytes += array->chunks[i].len;
     return bytes;
 }
@@ -138,4 +137,29 @@ void *array_decode_items(const Pb__Array *array, size_t count, size_t size, stru
 double *array_decode(const Pb__Array *array, size_t count, struct arena *arena, struct error *err)
 {
     return array_decode_items(array, count, sizeof(double), arena, err);
+}
+
+bool array_pack(const double *values, size_t count, struct bytes *frame, struct error *err)
+{
+    struct arena arena = {0};
+    const Pb__Array empty = PB__ARRAY__INIT;
+    const Pb__Array *array = count > 0 ? array_encode(values, count, &arena) : &empty;
+    const bool ok = array ? frame_pack(CHANNEL_VECTOR, &array->base, frame, err) : fail_memory(err);
+    arena_release(&arena);
+    return ok;
+}
+
+double *array_unpack(struct bytes frame, size_t limit, size_t *count, struct arena *arena,
+                     struct error *err)
+{
+    struct arena scratch = {0};
+    const Pb__Array *array =
+        frame_unpack(frame, CHANNEL_VECTOR, &pb__array__descriptor, &scratch, err);
+    double *values = NULL;
+    if (array) {
+        *count = array->count < limit ? array->count : limit;
+        values = array_decode(array, *count, arena, err);
+    }
+    arena_release(&scratch);
+    return values;
 }

@@ -25,7 +25,7 @@ Pb__Solver *solver_encode(const struct solver *solver, struct arena *arena)
     message->propagator = (Pb__Propagator)solver->propagator;
     message->partitions = solver->partitions;
     message->n_edges = solver->edges ? solver->partitions + 1 : 0;
-    message->edges = solver->edges;
+    message->edges = arena_copy(arena, solver->edges, message->n_edges, sizeof(double));
     message->checkpoints = solver->checkpoints;
     message->schedule = (Pb__Schedule)solver->schedule;
     message->windows = solver->windows;
@@ -186,7 +186,7 @@ Pb__Share *share_encode(const struct problem *problem, const struct share *share
     message->n_gauges = gauge_count;
     message->gauges = gauges;
     message->n_terms = problem->term_count;
-    message->terms = share->terms;
+    message->terms = arena_copy(arena, share->terms, problem->term_count, sizeof(double));
     message->gradient = array_encode(share->gradient, controls_size(problem), arena);
     message->first_output = share->first_output;
     message->output_count = share->output_count;

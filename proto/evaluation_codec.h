@@ -1,8 +1,7 @@
 /* The structs of common/evaluation.h as messages.
  *
- * An encoder builds in the arena, may borrow from its argument, and leaves failure to
- * arena->failed. A decoder takes NULL as an error, checks every length against the problem, and
- * copies into the arena. */
+ * An encoder copies into the arena, and leaves failure to arena->failed. A decoder takes NULL as an
+ * error, checks every length against the problem, and copies into the arena. */
 #pragma once
 
 #include "common/evaluation.h"

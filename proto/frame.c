@@ -17,6 +17,16 @@ struct budget {
     size_t left;
 };
 
+bool bytes_copy(const void *data, size_t size, struct bytes *copy, struct error *err)
+{
+    *copy = (struct bytes){malloc(size > 0 ? size : 1), size};
+    if (!copy->data)
+        return fail_memory(err);
+    if (size > 0)
+        memcpy(copy->data, data, size);
+    return true;
+}
+
 bool frame_pack(enum channel channel, const ProtobufCMessage *message, struct bytes *frame,
                 struct error *err)
 {

@@ -21,6 +21,7 @@ enum channel {
     CHANNEL_TO_WORKER = 'w',
     CHANNEL_DELIVERY = 'd',
     CHANNEL_RECEIPT = 'r',
+    CHANNEL_VECTOR = 'v',
     CHANNEL_PROBLEM = 'p',
     CHANNEL_RECORD = 's', /* something that the broker stores */
 };
@@ -29,6 +30,9 @@ struct bytes {
     uint8_t *data;
     size_t size;
 };
+
+/* A copy for the caller to free. */
+bool bytes_copy(const void *data, size_t size, struct bytes *copy, struct error *err);
 
 /* The caller frees frame->data. */
 bool frame_pack(enum channel channel, const ProtobufCMessage *message, struct bytes *frame,

@@ -16,14 +16,21 @@ bool line_open(struct line *line, void *context, const struct access *access, st
     return line->socket != NULL;
 }
 
-void line_close(struct line *line)
+void line_close_after(struct line *line, int milliseconds)
 {
+    if (!line->socket)
+        return;
     /* The I/O thread would wait for ever to report to a monitor that has gone. */
-    if (line->socket)
-        zmq_socket_monitor(line->socket, NULL, 0);
-    socket_close(line->socket);
+    zmq_socket_monitor(line->socket, NULL, 0);
+    zmq_setsockopt(line->socket, ZMQ_LINGER, &milliseconds, sizeof milliseconds);
+    zmq_close(line->socket);
     socket_close(line->monitor);
     line->socket = line->monitor = NULL;
+}
+
+void line_close(struct line *line)
+{
+    line_close_after(line, 0);
 }
 
 /* An event is a frame that starts with its number, and then one with the address. */

@@ -23,5 +23,8 @@ bool line_open(struct line *line, void *context, const struct access *access, st
 /* Takes a zeroed line too. */
 void line_close(struct line *line);
 
+/* The same, but the context's end waits up to this long for what is unsent. */
+void line_close_after(struct line *line, int milliseconds);
+
 /* The next event. For LINE_DOWN and LINE_REFUSED, `cause` gets an ERROR_UNREACHABLE. */
 enum line_event line_next_event(struct line *line, struct error *cause);

@@ -14,10 +14,12 @@ struct worker_options {
     double idle_exit;       /* seconds without a job after which to leave; 0 for never */
     size_t processes;       /* that share this machine's memory; 0 counts as 1 */
     size_t index;           /* of this process among them */
+    /* NULL, or when one of them last had work, so that they leave together. */
+    _Atomic double *last_busy;
 };
 
-/* Makes this process a worker until it has drained after SIGTERM or SIGINT (a second one ends it at
- * once), or has been idle for long enough. Waits for a broker that is not there; fails if the
+/* Makes this process a worker until it has drained after SIGTERM or SIGINT (a second SIGINT ends it
+ * at once), or has been idle for long enough. Waits for a broker that is not there; fails if the
  * broker refuses the key. Call it with no other thread running, and exit afterwards. */
 bool worker_run(const struct worker_options *options, struct error *err);
 

@@ -1,0 +1,242 @@
+#include "worker/courier.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    /* Unacknowledged letters to one worker. This fills a fast link, and bounds the copies that
+     * ZeroMQ holds. A larger letter goes alone. */
+    WINDOW_BYTES = 4 << 20,
+    WINDOW_LETTERS = 256,
+    PATIENCE_TICKS = 10,    /* longer than the broker takes to notice a dead worker */
+    SLOWEST_LINK = 1 << 20, /* bytes a tick: a large letter gets this much longer */
+    UNUSED_TICKS = 60,
+};
+
+TAILQ_HEAD(letter_queue, letter);
+
+/* The connection to one worker. Ticks are counted, not seconds, so that a process that was frozen
+ * does not blame its peers. */
+struct link {
+    struct link *next;
+    uint64_t worker;
+    char address[ENDPOINT_SIZE];
+    void *socket;
+    uint64_t serial;
+    struct letter_queue held, flying;
+    size_t flying_bytes, flying_count;
+    size_t silent_ticks, unused_ticks;
+};
+
+struct courier {
+    void *context;
+    struct key_pair keys;
+    struct link *links;
+};
+
+struct courier *courier_new(void *context, const struct key_pair *keys, struct error *err)
+{
+    struct courier *courier = malloc(sizeof *courier);
+    if (courier)
+        *courier = (struct courier){.context = context, .keys = *keys};
+    else
+        (void)fail_memory(err);
+    return courier;
+}
+
+static void close_link(struct link **place)
+{
+    struct link *link = *place;
+    *place = link->next;
+    socket_close(link->socket);
+    free(link);
+}
+
+void courier_destroy(struct courier *courier)
+{
+    while (courier && courier->links)
+        close_link(&courier->links);
+    free(courier);
+}
+
+static bool is_busy(const struct link *link)
+{
+    return !TAILQ_EMPTY(&link->flying) || !TAILQ_EMPTY(&link->held);
+}
+
+/* A failure to send is a loss like any other. */
+static void deliver(struct link *link, Pb__Post *post)
+{
+    Pb__Delivery delivery = PB__DELIVERY__INIT;
+    delivery.worker = link->worker;
+    delivery.serial = link->serial;
+    delivery.post = post;
+    socket_send_message(link->socket, NULL, CHANNEL_DELIVERY, &delivery.base);
+}
+
+static void launch(struct link *link, struct letter *letter)
+{
+    struct bytes values = {letter->stash.data, letter->stash.size};
+    struct error ignored;
+    letter->serial = ++link->serial;
+    if (values.data || spool_read(letter->spool, letter->stash, &values, &ignored)) {
+        Pb__Post post = letter->post;
+        post.values = (ProtobufCBinaryData){values.size, values.data};
+        deliver(link, &post);
+    }
+    if (!letter->stash.data)
+        free(values.data);
+    TAILQ_REMOVE(&link->held, letter, next);
+    TAILQ_INSERT_TAIL(&link->flying, letter, next);
+    link->flying_bytes += letter->stash.size;
+    link->flying_count++;
+}
+
+static void fill_window(struct link *link)
+{
+    while (!TAILQ_EMPTY(&link->held) && link->flying_bytes < WINDOW_BYTES &&
+           link->flying_count < WINDOW_LETTERS)
+        launch(link, TAILQ_FIRST(&link->held));
+}
+
+static struct link *open_link(struct courier *courier, uint64_t worker, const char *address,
+                              struct error *err)
+{
+    struct access access = {.keys = courier->keys};
+    memcpy(access.server_key, courier->keys.public_key, KEY_SIZE);
+    (void)snprintf(access.address, sizeof access.address, "%s", address);
+    struct link *link = calloc(1, sizeof *link);
+    if (!link) {
+        (void)fail_memory(err);
+        return NULL;
+    }
+    link->socket = socket_connect(courier->context, &access, NULL, err);
+    if (!link->socket) {
+        err->kind = ERROR_SYSTEM;
+        free(link);
+        return NULL;
+    }
+    link->worker = worker;
+    memcpy(link->address, access.address, sizeof link->address);
+    TAILQ_INIT(&link->held);
+    TAILQ_INIT(&link->flying);
+    link->next = courier->links;
+    courier->links = link;
+    return link;
+}
+
+bool courier_send(struct courier *courier, struct letter *letter, uint64_t worker,
+                  const char *address, struct error *err)
+{
+    struct link *link = courier->links;
+    while (link && link->worker != worker)
+        link = link->next;
+    if (!link)
+        link = open_link(courier, worker, address, err);
+    if (!link)
+        return false;
+    if (!is_busy(link))
+        link->silent_ticks = link->unused_ticks = 0;
+    letter->link = link;
+    letter->serial = 0;
+    TAILQ_INSERT_TAIL(&link->held, letter, next);
+    fill_window(link);
+    return true;
+}
+
+static void land(struct link *link, struct letter *letter)
+{
+    TAILQ_REMOVE(&link->flying, letter, next);
+    link->flying_bytes -= letter->stash.size;
+    link->flying_count--;
+    letter->serial = 0;
+}
+
+void courier_recall(struct letter *letter)
+{
+    struct link *link = letter->link;
+    if (link && letter->serial > 0)
+        land(link, letter);
+    else if (link)
+        TAILQ_REMOVE(&link->held, letter, next);
+    letter->link = NULL;
+}
+
+static void read_receipt(struct link *link, const Pb__Receipt *receipt)
+{
+    link->silent_ticks = 0;
+    struct letter *letter = TAILQ_FIRST(&link->flying);
+    while (letter && letter->serial <= receipt->serial) {
+        struct letter *following = TAILQ_NEXT(letter, next);
+        if (receipt->is_for_probe) {
+            land(link, letter);
+            TAILQ_INSERT_TAIL(&link->held, letter, next);
+        } else if (letter->serial == receipt->serial) {
+            courier_recall(letter);
+        }
+        letter = following;
+    }
+}
+
+static void read_receipts(struct link *link)
+{
+    struct parcel parcel;
+    while (socket_receive(link->socket, &parcel)) {
+        struct arena arena = {0};
+        struct error ignored;
+        const Pb__Receipt *receipt =
+            frame_unpack(parcel.frame, CHANNEL_RECEIPT, &pb__receipt__descriptor, &arena, &ignored);
+        if (receipt)
+            read_receipt(link, receipt);
+        arena_release(&arena);
+        parcel_release(&parcel);
+    }
+}
+
+void courier_collect(struct courier *courier)
+{
+    for (struct link *link = courier->links; link; link = link->next)
+        if (is_busy(link)) {
+            read_receipts(link);
+            fill_window(link);
+        }
+}
+
+size_t courier_poll_items(const struct courier *courier, zmq_pollitem_t items[COURIER_POLL_LIMIT])
+{
+    size_t count = 0;
+    for (const struct link *link = courier->links; link; link = link->next)
+        if (is_busy(link) && count < COURIER_POLL_LIMIT)
+            items[count++] = (zmq_pollitem_t){.socket = link->socket, .events = ZMQ_POLLIN};
+    return count;
+}
+
+static void chase(struct link *link, courier_complains *complain, void *context)
+{
+    link->serial++;
+    deliver(link, NULL);
+    if (++link->silent_ticks <= PATIENCE_TICKS + link->flying_bytes / SLOWEST_LINK)
+        return;
+    link->silent_ticks = 0;
+    uint64_t job = 0;
+    for (const struct letter *letter = TAILQ_FIRST(&link->flying); letter;
+         letter = TAILQ_NEXT(letter, next)) {
+        if (letter == TAILQ_FIRST(&link->flying) || letter->post.job != job)
+            complain(context, letter, link->worker, link->address);
+        job = letter->post.job;
+    }
+}
+
+void courier_tick(struct courier *courier, courier_complains *complain, void *context)
+{
+    for (struct link **place = &courier->links; *place;) {
+        struct link *link = *place;
+        if (is_busy(link)) {
+            chase(link, complain, context);
+        } else if (++link->unused_ticks > UNUSED_TICKS) {
+            close_link(place);
+            continue;
+        }
+        place = &link->next;
+    }
+}

@@ -1,0 +1,91 @@
+#include "worker/machine.h"
+
+#include <limits.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+static size_t lower_to_file(size_t limit, const char *folder, const char *name)
+{
+    char path[2 * PATH_MAX + NAME_MAX], text[32] = "", *end = NULL;
+    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
+    FILE *file = fopen(path, "re");
+    if (!file)
+        return limit;
+    text[fread(text, 1, sizeof text - 1, file)] = '\0';
+    (void)fclose(file);
+    const size_t value = strtoull(text, &end, 10);
+    return end != text && value < limit ? value : limit; /* or it says "max" */
+}
+
+/* A limit on any group above ours holds too. In a container, ours is mounted at the top. */
+static size_t lower_to_group(size_t limit, const char *root, const char *mount, char *group)
+{
+    for (;;) {
+        char folder[2 * PATH_MAX];
+        (void)snprintf(folder, sizeof folder, "%s/sys/fs/cgroup%s%s", root, mount, group);
+        limit = lower_to_file(limit, folder, "memory.max");
+        limit = lower_to_file(limit, folder, "memory.high");
+        limit = lower_to_file(limit, folder, "memory.limit_in_bytes");
+        char *slash = strrchr(group, '/');
+        if (!slash)
+            return limit;
+        *slash = '\0';
+    }
+}
+
+size_t machine_memory(const char *root)
+{
+    static const char unified[] = "0::", legacy[] = ":memory:";
+    size_t limit = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE);
+    char line[PATH_MAX];
+    (void)snprintf(line, sizeof line, "%s/proc/self/cgroup", root);
+    FILE *groups = fopen(line, "re");
+    if (!groups)
+        return limit;
+    while (fgets(line, sizeof line, groups)) {
+        line[strcspn(line, "\n")] = '\0';
+        char *controller = strstr(line, legacy);
+        if (strncmp(line, unified, strlen(unified)) == 0)
+            limit = lower_to_group(limit, root, "", line + strlen(unified));
+        else if (controller)
+            limit = lower_to_group(limit, root, "/memory", controller + strlen(legacy));
+    }
+    (void)fclose(groups);
+    return limit;
+}
+
+void machine_prepare_to_talk(void)
+{
+    /* Each peer takes three descriptors. */
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+    /* A closed log, or a spool over its quota, is no reason to die. */
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+}
+
+/* A decaying state passes through subnormal numbers, which can be a hundred times slower. */
+void machine_prepare_to_compute(void)
+{
+#if defined(__x86_64__)
+    const unsigned flush_to_zero = 1U << 15, denormals_are_zero = 1U << 6;
+    _mm_setcsr(_mm_getcsr() | flush_to_zero | denormals_are_zero);
+#elif defined(__aarch64__)
+    const uint64_t flush_to_zero = 1U << 24;
+    uint64_t control = 0;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(control));
+    __asm__ volatile("msr fpcr, %0" : : "r"(control | flush_to_zero));
+#endif
+}

@@ -1,0 +1,204 @@
+#include "worker/porter.h"
+
+#include "common/log.h"
+#include "proto/gate.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    EARLY_BYTES = 16 << 20, /* a few senders' windows */
+    EARLY_SECONDS = 1,      /* by then the sender has probed, and sends it again */
+    BATCH = 64,             /* messages in a row, so that a flood cannot delay a heartbeat */
+};
+
+struct arrival {
+    struct arrival *next;
+    struct arena arena; /* holds the delivery */
+    const Pb__Delivery *delivery;
+    struct route route;
+    size_t size;
+    double time;
+};
+
+struct porter {
+    uint64_t worker;
+    char key[KEY_SIZE], address[ENDPOINT_SIZE];
+    struct gate *gate;
+    void *socket;
+    struct arrival *early;
+    size_t early_bytes;
+};
+
+static bool is_worker_key(const void *argument, const char *key)
+{
+    const struct porter *porter = argument;
+    return strcmp(key, porter->key) == 0;
+}
+
+static bool face_broker(const struct worker_options *options, char host[HOST_SIZE],
+                        struct error *err)
+{
+    struct endpoint broker;
+    return endpoint_parse(options->access.address, BROKER_PORT, &broker, err) &&
+           endpoint_facing(&broker, host, err);
+}
+
+static bool choose_endpoint(const struct worker_options *options, struct endpoint *endpoint,
+                            struct error *err)
+{
+    *endpoint = (struct endpoint){0};
+    if (!options->listen)
+        return face_broker(options, endpoint->host, err);
+    if (!endpoint_parse(options->listen, 0, endpoint, err))
+        return fail_in(err, "--listen");
+    if (endpoint->port > 0 && options->index > UINT16_MAX - endpoint->port)
+        return fail(err, ERROR_INPUT, "--listen: there are too few ports above %u", endpoint->port);
+    endpoint->port += endpoint->port > 0 ? (unsigned)options->index : 0;
+    return true;
+}
+
+/* Turns the address that was bound into one that others can dial. */
+static bool advertise(const struct worker_options *options, char address[ENDPOINT_SIZE],
+                      struct error *err)
+{
+    struct endpoint endpoint, given;
+    if (!endpoint_parse(address, 0, &endpoint, err))
+        return false;
+    if (options->advertise) {
+        if (!endpoint_parse(options->advertise, 0, &given, err))
+            return fail_in(err, "--advertise");
+        if (endpoint_is_wildcard(&given))
+            return fail(err, ERROR_INPUT, "--advertise: nobody can connect to %s",
+                        options->advertise);
+        given.port = given.port > 0 ? given.port + (unsigned)options->index : endpoint.port;
+        endpoint = given;
+    } else if (endpoint_is_wildcard(&endpoint) && !face_broker(options, endpoint.host, err)) {
+        return false;
+    }
+    endpoint_format(&endpoint, address);
+    return true;
+}
+
+static bool start_listening(struct porter *porter, void *context,
+                            const struct worker_options *options, struct error *err)
+{
+    if (endpoint_is_private(options->access.address)) {
+        endpoint_private(porter->address);
+        porter->socket = socket_listen(context, porter->address, NULL, NULL, err);
+        return porter->socket != NULL;
+    }
+    struct endpoint endpoint;
+    char address[ENDPOINT_SIZE];
+    if (!choose_endpoint(options, &endpoint, err))
+        return false;
+    endpoint_format(&endpoint, address);
+    porter->gate = gate_open(context, is_worker_key, porter, err);
+    if (porter->gate)
+        porter->socket =
+            socket_listen(context, address, &options->access.keys, porter->address, err);
+    return porter->socket && advertise(options, porter->address, err);
+}
+
+struct porter *porter_new(void *context, const struct worker_options *options, uint64_t worker,
+                          struct error *err)
+{
+    struct porter *porter = calloc(1, sizeof *porter);
+    if (!porter) {
+        (void)fail_memory(err);
+        return NULL;
+    }
+    porter->worker = worker;
+    memcpy(porter->key, options->access.keys.public_key, KEY_SIZE);
+    if (start_listening(porter, context, options, err))
+        return porter;
+    porter_destroy(porter);
+    return NULL;
+}
+
+static void discard_early(struct porter *porter, struct arrival **place)
+{
+    struct arrival *arrival = *place;
+    *place = arrival->next;
+    porter->early_bytes -= arrival->size;
+    arena_release(&arrival->arena);
+    free(arrival);
+}
+
+void porter_destroy(struct porter *porter)
+{
+    if (!porter)
+        return;
+    while (porter->early)
+        discard_early(porter, &porter->early);
+    socket_close(porter->socket);
+    gate_close(porter->gate);
+    free(porter);
+}
+
+const char *porter_address(const struct porter *porter)
+{
+    return porter->address;
+}
+
+void *porter_socket(const struct porter *porter)
+{
+    return porter->socket;
+}
+
+static bool offer(struct porter *porter, const struct arrival *arrival, porter_accepts *accept,
+                  void *context)
+{
+    const Pb__Post *post = arrival->delivery->post;
+    if (post && !accept(context, post))
+        return false;
+    Pb__Receipt receipt = PB__RECEIPT__INIT;
+    receipt.serial = arrival->delivery->serial;
+    receipt.is_for_probe = !post;
+    socket_send_message(porter->socket, &arrival->route, CHANNEL_RECEIPT, &receipt.base);
+    return true;
+}
+
+/* Takes over the arrival's arena, if there is room. */
+static void hold(struct porter *porter, struct arrival *arrival)
+{
+    struct arrival *held = porter->early_bytes < EARLY_BYTES ? malloc(sizeof *held) : NULL;
+    if (!held)
+        return;
+    *held = *arrival;
+    held->time = monotonic_seconds();
+    held->next = porter->early;
+    porter->early = held;
+    porter->early_bytes += held->size;
+    arrival->arena = (struct arena){0};
+}
+
+void porter_receive(struct porter *porter, porter_accepts *accept, void *context)
+{
+    struct parcel parcel;
+    for (int i = 0; i < BATCH && socket_receive(porter->socket, &parcel); i++) {
+        struct error err;
+        struct arrival arrival = {.route = parcel.route,
+                                  .size = sizeof arrival + parcel.frame.size};
+        arrival.delivery = frame_unpack(parcel.frame, CHANNEL_DELIVERY, &pb__delivery__descriptor,
+                                        &arrival.arena, &err);
+        parcel_release(&parcel);
+        if (!arrival.delivery)
+            log_warning("from another worker: %s", err.text);
+        else if (arrival.delivery->worker == porter->worker &&
+                 !offer(porter, &arrival, accept, context))
+            hold(porter, &arrival);
+        arena_release(&arrival.arena);
+    }
+}
+
+void porter_retry(struct porter *porter, porter_accepts *accept, void *context)
+{
+    for (struct arrival **place = &porter->early; *place;)
+        if (offer(porter, *place, accept, context) ||
+            monotonic_seconds() > (*place)->time + EARLY_SECONDS)
+            discard_early(porter, place);
+        else
+            place = &(*place)->next;
+}

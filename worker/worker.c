@@ -1,0 +1,325 @@
+/* The talking thread: one loop over the broker, other workers, computing threads and signals. */
+#include "worker/worker.h"
+
+#include "common/log.h"
+#include "worker/crash.h"
+#include "worker/machine.h"
+#include "worker/models/models.h"
+#include "worker/porter.h"
+#include "worker/roster.h"
+
+#include <errno.h>
+#include <math.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+enum {
+    TICK_SECONDS = 1,
+    DRAIN_SECONDS = 15,     /* clouds give 30 s of notice, of which we promise to need 20 */
+    MEMORY_DIVISOR = 2,     /* half of a process's share is left for models and factorisations */
+    ORDER_BATCH = 64,       /* in a row, so that a flood cannot delay a heartbeat */
+    PARTING_WAIT_MS = 2000, /* for computing threads to notice their cancellation */
+};
+
+enum source {
+    SOURCE_BROKER,
+    SOURCE_CONNECTION,
+    SOURCE_PEERS,
+    SOURCE_NOTICES,
+    SOURCE_SIGNALS,
+    SOURCE_COUNT,
+};
+
+struct worker {
+    const struct worker_options *options;
+    void *context;
+    int signals;
+    struct uplink uplink;
+    struct porter *porter;
+    struct roster roster;
+    double next_tick;
+    _Atomic double own_last_busy, *last_busy;
+    double drain_deadline; /* infinite until it drains */
+    bool was_interrupted, is_leaving;
+};
+
+static void announce(struct worker *worker)
+{
+    struct arena arena = {0};
+    struct error ignored; /* a folder that has gone offers no plugins */
+    char host[HOST_SIZE] = "";
+    (void)gethostname(host, sizeof host - 1);
+
+    Pb__Presence presence = PB__PRESENCE__INIT;
+    presence.host = host;
+    presence.pid = (uint32_t)getpid();
+    presence.address = arena_string(&arena, porter_address(worker->porter));
+    presence.version = arena_string(&arena, PARADJ_VERSION);
+    if (!model_list_plugins(worker->options->plugin_dir, &presence.plugins, &presence.n_plugins,
+                            &arena, &ignored))
+        presence.n_plugins = 0;
+    presence.memory = worker->roster.services.runner.memory;
+    presence.draining = isfinite(worker->drain_deadline);
+    presence.leaving = worker->is_leaving;
+    presence.traffic = &worker->roster.services.traffic;
+    roster_describe(&worker->roster, &presence, &arena);
+
+    Pb__ToBroker message = PB__TO_BROKER__INIT;
+    message.body_case = PB__TO_BROKER__BODY_PRESENCE;
+    message.presence = &presence;
+    if (!arena.failed)
+        uplink_send(&worker->uplink, &message, &ignored);
+    arena_release(&arena);
+}
+
+static void drain(struct worker *worker, const char *reason)
+{
+    if (isfinite(worker->drain_deadline))
+        return;
+    log_info("draining: %s", reason);
+    worker->drain_deadline = monotonic_seconds() + DRAIN_SECONDS;
+    announce(worker);
+}
+
+static void read_signals(struct worker *worker)
+{
+    struct signalfd_siginfo signal;
+    while (read(worker->signals, &signal, sizeof signal) == sizeof signal) {
+        const bool is_interrupt = signal.ssi_signo == SIGINT;
+        drain(worker, is_interrupt ? "interrupted" : "asked to stop");
+        worker->is_leaving = worker->is_leaving || (is_interrupt && worker->was_interrupted);
+        worker->was_interrupted = worker->was_interrupted || is_interrupt;
+    }
+}
+
+static bool obey(struct worker *worker, const Pb__ToWorker *order, struct error *err)
+{
+    if (order->session != worker->uplink.session) {
+        roster_forget_all(&worker->roster);
+        worker->uplink.session = order->session;
+    }
+    if (order->body_case != PB__TO_WORKER__BODY_PULSE) {
+        *worker->last_busy = monotonic_seconds();
+        return roster_obey(&worker->roster, order, err);
+    }
+    if (order->pulse->dismissed && isfinite(worker->drain_deadline))
+        worker->is_leaving = true;
+    return true;
+}
+
+static bool read_orders(struct worker *worker, struct error *err)
+{
+    bool ok = true, has_more = true;
+    for (int i = 0; ok && has_more && i < ORDER_BATCH; i++) {
+        struct arena arena = {0};
+        const Pb__ToWorker *order = uplink_receive(&worker->uplink, &arena);
+        has_more = order != NULL;
+        ok = !order || obey(worker, order, err);
+        arena_release(&arena);
+    }
+    porter_retry(worker->porter, roster_accept, &worker->roster);
+    roster_reap(&worker->roster);
+    return ok;
+}
+
+static bool follow_connection(struct worker *worker, struct error *err)
+{
+    bool has_connected = false;
+    if (!uplink_follow(&worker->uplink, &has_connected, err))
+        return false;
+    if (has_connected)
+        announce(worker);
+    return true;
+}
+
+static void complain(void *context, const struct letter *letter, uint64_t peer, const char *address)
+{
+    struct worker *worker = context;
+    struct error cause;
+    error_set(
+        &cause, ERROR_UNREACHABLE,
+        "the worker at %s cannot reach the worker at %s: check the firewall between them, and "
+        "the second one's --listen and --advertise",
+        porter_address(worker->porter), address);
+    log_warning("%s", cause.text);
+    Pb__Failure failure = PB__FAILURE__INIT;
+    failure.kind = PB__FAILURE__KIND__UNREACHABLE;
+    failure.text = cause.text;
+    failure.peer = peer;
+    job_complain(roster_find(&worker->roster, letter->post.job), &failure);
+}
+
+/* Nothing in this process can be trusted any more, so it does the least that it can and dies. The
+ * wait lets the broker's verdict reach a `run` before that sees its worker gone. */
+static void die_if_crashed(struct worker *worker)
+{
+    uint64_t id = 0;
+    struct error cause;
+    if (!crash_happened(&id, &cause))
+        return;
+    struct job *job = roster_find(&worker->roster, id);
+    Pb__Failure failure = PB__FAILURE__INIT;
+    failure.kind = PB__FAILURE__KIND__SYSTEM;
+    failure.text = cause.text;
+    failure.crashed = true;
+    if (job)
+        job_complain(job, &failure);
+    worker->is_leaving = true;
+    announce(worker);
+    log_info("%s", cause.text);
+    sleep(1);
+    (void)raise(SIGKILL);
+}
+
+static bool tick(struct worker *worker, struct error *err)
+{
+    const double now = monotonic_seconds();
+    worker->next_tick = now + TICK_SECONDS;
+    bool has_given_up = false;
+    if (!uplink_tick(&worker->uplink, &has_given_up, err) || !roster_tick(&worker->roster, err))
+        return false;
+    if (has_given_up)
+        roster_forget_all(&worker->roster);
+    announce(worker);
+    porter_retry(worker->porter, roster_accept, &worker->roster);
+    courier_tick(worker->roster.services.courier, complain, worker);
+    return true;
+}
+
+static bool is_needed(const struct worker *worker)
+{
+    return worker->uplink.is_connected && roster_is_needed(&worker->roster);
+}
+
+static void consider_leaving(struct worker *worker, bool has_ticked)
+{
+    const double now = monotonic_seconds(), patience = worker->options->idle_exit;
+    /* It is needed until the next tick at least, for all that its fellow processes know. */
+    if (is_needed(worker))
+        *worker->last_busy = now + TICK_SECONDS;
+    else if (has_ticked && patience > 0 && now >= *worker->last_busy + patience)
+        drain(worker, "idle");
+    if (isfinite(worker->drain_deadline) && (!is_needed(worker) || now >= worker->drain_deadline))
+        worker->is_leaving = true;
+}
+
+static bool serve_once(struct worker *worker, struct error *err)
+{
+    struct services *services = &worker->roster.services;
+    zmq_pollitem_t items[SOURCE_COUNT + COURIER_POLL_LIMIT];
+    items[SOURCE_BROKER] = (zmq_pollitem_t){.socket = worker->uplink.line.socket};
+    items[SOURCE_CONNECTION] = (zmq_pollitem_t){.socket = worker->uplink.line.monitor};
+    items[SOURCE_PEERS] = (zmq_pollitem_t){.socket = porter_socket(worker->porter)};
+    items[SOURCE_NOTICES] = (zmq_pollitem_t){.fd = services->runner.notices->bell};
+    items[SOURCE_SIGNALS] = (zmq_pollitem_t){.fd = worker->signals};
+    for (size_t i = 0; i < SOURCE_COUNT; i++)
+        items[i].events = ZMQ_POLLIN;
+    const size_t links = courier_poll_items(services->courier, items + SOURCE_COUNT);
+    const double deadline = fmin(worker->next_tick, worker->drain_deadline);
+    socket_poll(items, SOURCE_COUNT + links, deadline - monotonic_seconds());
+
+    die_if_crashed(worker);
+    if (items[SOURCE_CONNECTION].revents && !follow_connection(worker, err))
+        return false;
+    if (items[SOURCE_NOTICES].revents)
+        roster_collect(&worker->roster);
+    if (items[SOURCE_BROKER].revents && !read_orders(worker, err))
+        return false;
+    if (items[SOURCE_PEERS].revents)
+        porter_receive(worker->porter, roster_accept, &worker->roster);
+    if (items[SOURCE_SIGNALS].revents)
+        read_signals(worker);
+    courier_collect(services->courier);
+    die_if_crashed(worker); /* collecting notices may have silenced its bell */
+    const bool is_due = monotonic_seconds() >= worker->next_tick;
+    if (is_due && !tick(worker, err))
+        return false;
+    consider_leaving(worker, is_due);
+    return true;
+}
+
+static bool catch_signals(struct worker *worker, struct error *err)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGTERM);
+    sigaddset(&set, SIGINT);
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    worker->signals = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
+    return worker->signals >= 0 ||
+           fail(err, ERROR_SYSTEM, "cannot watch for signals: %s", strerror(errno));
+}
+
+static bool check_plugin_dir(const char *plugin_dir, struct error *err)
+{
+    struct arena arena = {0};
+    char **names = NULL;
+    size_t count = 0;
+    const bool ok = model_list_plugins(plugin_dir, &names, &count, &arena, err);
+    arena_release(&arena);
+    return ok;
+}
+
+static bool start(struct worker *worker, struct error *err)
+{
+    const struct worker_options *options = worker->options;
+    const size_t processes = options->processes > 0 ? options->processes : 1;
+    struct services *services = &worker->roster.services;
+    *services = (struct services){
+        .uplink = &worker->uplink,
+        .runner = {.plugin_dir = options->plugin_dir,
+                   .memory = machine_memory("") / processes / MEMORY_DIVISOR},
+        .traffic = PB__TRAFFIC__INIT,
+    };
+    machine_prepare_to_talk();
+    if (!catch_signals(worker, err) || !check_plugin_dir(options->plugin_dir, err))
+        return false;
+    worker->context = socket_context_new(err);
+    if (!worker->context || !uplink_open(&worker->uplink, worker->context, &options->access, err))
+        return false;
+    worker->porter = porter_new(worker->context, options, worker->uplink.worker, err);
+    if (!worker->porter)
+        return false;
+    log_info("listening for other workers at %s", porter_address(worker->porter));
+    services->courier = courier_new(worker->context, &options->access.keys, err);
+    services->runner.notices = services->courier ? notices_new(err) : NULL;
+    return services->runner.notices != NULL;
+}
+
+static void finish(struct worker *worker)
+{
+    struct roster *roster = &worker->roster;
+    roster_forget_all(roster);
+    courier_destroy(roster->services.courier);
+    porter_destroy(worker->porter);
+    uplink_close(&worker->uplink);
+    socket_context_destroy(worker->context);
+    if (worker->signals >= 0)
+        close(worker->signals);
+    for (int waited = 0; roster->retiring && waited < PARTING_WAIT_MS; waited++) {
+        usleep(1000);
+        roster_reap(roster);
+    }
+    if (!roster->retiring) /* else a thread may yet leave a notice */
+        notices_destroy(roster->services.runner.notices);
+}
+
+bool worker_run(const struct worker_options *options, struct error *err)
+{
+    const double now = monotonic_seconds();
+    struct worker worker = {
+        .options = options, .next_tick = now + TICK_SECONDS, .drain_deadline = INFINITY};
+    worker.last_busy = options->last_busy ? options->last_busy : &worker.own_last_busy;
+    *worker.last_busy = now;
+    bool ok = start(&worker, err);
+    if (ok) {
+        while (ok && !worker.is_leaving)
+            ok = serve_once(&worker, err);
+        worker.is_leaving = true;
+        announce(&worker);
+    }
+    finish(&worker);
+    return ok;
+}
