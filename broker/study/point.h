@@ -1,0 +1,37 @@
+/* Control values with what is known of J there, and the little algebra that the tasks need. */
+#pragma once
+
+#include "broker/study/ledger.h"
+#include "common/evaluation.h"
+
+struct point {
+    double objective;
+    double *terms;
+    double *controls, *gradient; /* control vectors */
+};
+
+/* Failure shows in arena->failed. */
+void point_init(struct point *point, const struct problem *problem, struct arena *arena);
+void point_copy(struct point *to, const struct point *from, const struct problem *problem);
+void point_enrol(struct point *point, const struct problem *problem, struct ledger *ledger);
+
+/* Takes in the total at the point's controls and adds the penalties. A result that is not finite is
+ * an ERROR_SOLVE. The gradient is zero if the total has none. */
+bool point_complete(struct point *point, const struct problem *problem, const struct share *total,
+                    struct error *err);
+
+/* The sum of the terms' sizes: what the error of J is relative to. */
+double point_magnitude(const struct point *point, const struct problem *problem);
+
+/* Where one control lies in a control vector. */
+struct block {
+    size_t first, size;
+};
+
+struct block block_of(const struct problem *problem, size_t control);
+
+/* The 2-norm, without overflow or underflow. */
+double numbers_norm(size_t size, const double *x);
+
+/* A unit vector that depends only on the seed, and shares no symmetry with any problem. */
+void numbers_random_direction(size_t size, uint64_t seed, double *direction);

@@ -1,0 +1,29 @@
+/* Gets from one `output` both what the job asks for and the traces that the report draws against
+ * the data. */
+#pragma once
+
+#include "common/outcome.h"
+
+struct recorder {
+    const struct problem *problem;
+    struct output wanted;   /* the job's own, or the default for `simulate` */
+    struct output combined; /* what workers are asked for */
+    struct matrix readout;  /* from a row of the combined output to a row of the traces */
+    double *output;         /* NULL until it is recorded */
+    struct traces traces;
+};
+
+/* Every array lives in the arena, and failure shows in arena->failed. */
+void recorder_init(struct recorder *recorder, const struct problem *problem, struct arena *arena);
+
+/* Each keeps its part of a total's output. */
+bool recorder_keep_final(struct recorder *recorder, const double *output, struct arena *arena,
+                         struct error *err);
+bool recorder_keep_start(struct recorder *recorder, const double *output, struct arena *arena,
+                         struct error *err);
+bool recorder_keep_twin(struct recorder *recorder, size_t term, const double *output,
+                        struct arena *arena, struct error *err);
+
+/* If the term has traces, and a twin that differs from the job only in the controls, gives the
+ * controls that reproduce the twin. */
+bool recorder_twin_controls(const struct recorder *recorder, size_t term, double *controls);
