@@ -1,3 +1,3 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_library(paradj_study STATIC ${sources})
-target_link_libraries(paradj_study PUBLIC paradj_common PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(paradj_study PUBLIC paradj_common)

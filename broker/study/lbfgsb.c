@@ -2,14 +2,13 @@
  * since it brings BLAS and the Fortran runtime, which take longer to load than a small job runs. */
 #include "broker/study/method.h"
 #include "broker/study/study.h"
+#include "common/library.h"
 
-#include <dlfcn.h>
+#include <assert.h>
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-static const char LIBRARY[] = "liblbfgsb.so.0";
 
 enum {
     /* Evaluations are dear, so keep many curvature pairs while they take little memory. */
@@ -43,19 +42,11 @@ void study_prepare_process(void)
     (void)setenv("GFORTRAN_STDERR_UNIT", "6", 1);
 }
 
-/* Quick after the first call, because the library is never unloaded. */
-static setulb_function *find_setulb(void)
+static setulb_function *find_setulb(struct error *err)
 {
-    void *library = dlopen(LIBRARY, RTLD_LAZY | RTLD_NODELETE);
-    if (!library)
-        return NULL;
-    const union {
-        void *object;
-        setulb_function *function;
-    } symbol = {.object = dlsym(library, "setulb_")};
-    if (symbol.object)
-        (void)dlclose(library);
-    return symbol.function;
+    setulb_function *setulb = NULL;
+    const struct library_symbol symbol = {"setulb_", &setulb};
+    return library_open("liblbfgsb.so.0", &symbol, 1, err) ? setulb : NULL;
 }
 
 static size_t pairs(size_t size)
@@ -82,10 +73,8 @@ static bool lbfgsb_prepare(size_t size, size_t *memory_size, struct error *err)
                     "the controls' %zu numbers are too many for L-BFGS-B; "
                     "set optimize.method to descent",
                     size);
-    if (!find_setulb())
-        return fail(err, ERROR_SYSTEM,
-                    "cannot load L-BFGS-B (%s); install %s, or set optimize.method to descent",
-                    dlerror(), LIBRARY);
+    if (!find_setulb(err))
+        return fail_in(err, "optimize.method lbfgsb");
     *memory_size = memory_bytes(size);
     return true;
 }
@@ -102,10 +91,12 @@ static enum search_reply lbfgsb_step(struct search *search)
     const int n = (int)search->size, m = (int)pairs(search->size), silent = -1;
     const double never = 0; /* its own stopping tests are absolute, so ours replace them */
     int *iwa = integers(search);
-    find_setulb()(&n, &m, search->z, search->lower, search->upper, iwa + 3 * search->size,
-                  &search->value, search->gradient, &never, &never, state->wa, iwa, state->task,
-                  &silent, state->csave, state->lsave, state->isave, state->dsave, TEXT_SIZE,
-                  TEXT_SIZE);
+    struct error unused; /* it was found before, and stays loaded */
+    setulb_function *setulb = find_setulb(&unused);
+    assert(setulb);
+    setulb(&n, &m, search->z, search->lower, search->upper, iwa + 3 * search->size, &search->value,
+           search->gradient, &never, &never, state->wa, iwa, state->task, &silent, state->csave,
+           state->lsave, state->isave, state->dsave, TEXT_SIZE, TEXT_SIZE);
     if (strncmp(state->task, "FG", 2) == 0)
         return SEARCH_TRIAL;
     return strncmp(state->task, "NEW_X", 5) == 0 ? SEARCH_ACCEPTED : SEARCH_LOST;

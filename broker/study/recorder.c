@@ -9,7 +9,7 @@ enum {
     MOST_TRACES = 12,
     MOST_TRACES_OF_A_TERM = 6,
     TRACE_TIMES = 401,
-    SIMULATE_TIMES = 101,
+    ENOUGH_TIMES = 100,
     /* The most numbers in an output that the job did not ask for by itself: 32 MB. */
     MOST_EXTRA_NUMBERS = 4 << 20,
 };
@@ -23,18 +23,6 @@ static double *even_times(double duration, size_t count, struct arena *arena)
     for (size_t k = 0; times && k < count; k++)
         times[k] = duration * ((double)k / (double)(count - 1));
     return times;
-}
-
-static struct output wanted_output(const struct problem *problem, struct arena *arena)
-{
-    struct output output = problem->output;
-    if (output.count == 0 && problem->task == TASK_SIMULATE) {
-        const size_t affordable = MOST_EXTRA_NUMBERS / problem_rows(problem, &output.c);
-        output.count = affordable > SIMULATE_TIMES ? SIMULATE_TIMES : affordable;
-        output.count = output.count < 2 ? 2 : output.count;
-        output.times = even_times(problem->duration, output.count, arena);
-    }
-    return output;
 }
 
 /* All of a term's rows if they are few, or else one from each equal part of them. */
@@ -70,7 +58,7 @@ static void append_row(struct matrix *to, const struct matrix *c, size_t row)
     to->start[++to->rows] = at + count;
 }
 
-/* The rows of `top`, and then the traces' rows. */
+/* The rows of `top`, and then the traces' rows; a spare empty row may follow. */
 static struct matrix stack_traces(const struct recorder *recorder, const struct matrix *top,
                                   struct arena *arena)
 {
@@ -84,7 +72,7 @@ static struct matrix stack_traces(const struct recorder *recorder, const struct 
     }
     struct matrix stack;
     struct error ignored; /* the arena remembers */
-    if (!matrix_alloc(&stack, top->rows + traces->count, problem->equation.size, entries, arena,
+    if (!matrix_alloc(&stack, top->rows + traces->count + 1, problem->equation.size, entries, arena,
                       &ignored))
         return (struct matrix){0};
     stack.rows = 0;
@@ -98,7 +86,7 @@ static struct matrix stack_traces(const struct recorder *recorder, const struct 
 static void combine_rows(struct recorder *recorder, struct arena *arena)
 {
     const struct matrix absent = {0};
-    const struct output *wanted = &recorder->wanted;
+    const struct output *wanted = &recorder->problem->output;
     if (wanted->count > 0 && wanted->c.rows == 0) {
         recorder->readout = stack_traces(recorder, &absent, arena);
         return;
@@ -106,8 +94,13 @@ static void combine_rows(struct recorder *recorder, struct arena *arena)
     const struct matrix *top = wanted->count > 0 ? &wanted->c : &absent;
     const size_t count = recorder->traces.count;
     recorder->combined.c = stack_traces(recorder, top, arena);
+    struct matrix *c = &recorder->combined.c;
+    if (recorder->problem->equation.is_complex && c->rows % 2 == 1) {
+        c->start[c->rows + 1] = c->start[c->rows]; /* a complex system's rows come in pairs */
+        c->rows++;
+    }
     struct error ignored;
-    if (!matrix_alloc(&recorder->readout, count, top->rows + count, count, arena, &ignored))
+    if (!matrix_alloc(&recorder->readout, count, c->rows, count, arena, &ignored))
         return;
     recorder->readout.rows = 0;
     for (size_t i = 0; i < count; i++)
@@ -117,9 +110,9 @@ static void combine_rows(struct recorder *recorder, struct arena *arena)
 /* Adds times enough for smooth curves, if the rows are few enough for that. */
 static void combine_times(struct recorder *recorder, struct arena *arena)
 {
-    const struct output *wanted = &recorder->wanted;
+    const struct output *wanted = &recorder->problem->output;
     const size_t rows = problem_rows(recorder->problem, &recorder->combined.c);
-    if (wanted->count >= SIMULATE_TIMES || rows > MOST_EXTRA_NUMBERS / TRACE_TIMES)
+    if (wanted->count >= ENOUGH_TIMES || rows > MOST_EXTRA_NUMBERS / TRACE_TIMES)
         return;
     const double *even = even_times(recorder->problem->duration, TRACE_TIMES, arena);
     double *times = arena_doubles(arena, wanted->count + TRACE_TIMES, 1);
@@ -138,8 +131,7 @@ static void combine_times(struct recorder *recorder, struct arena *arena)
 
 void recorder_init(struct recorder *recorder, const struct problem *problem, struct arena *arena)
 {
-    *recorder = (struct recorder){.problem = problem, .wanted = wanted_output(problem, arena)};
-    recorder->combined = recorder->wanted;
+    *recorder = (struct recorder){.problem = problem, .combined = problem->output};
     struct traces *traces = &recorder->traces;
     traces->items = arena_alloc(arena, MOST_TRACES, sizeof *traces->items);
     if (arena->failed || (problem->task != TASK_OPTIMIZE && problem->task != TASK_SIMULATE))
@@ -167,7 +159,7 @@ static double *read_traces(const struct recorder *recorder, const double *output
 bool recorder_keep_final(struct recorder *recorder, const double *output, struct arena *arena,
                          struct error *err)
 {
-    const struct output *wanted = &recorder->wanted, *combined = &recorder->combined;
+    const struct output *wanted = &recorder->problem->output, *combined = &recorder->combined;
     const size_t width = problem_rows(recorder->problem, &wanted->c);
     const size_t stride = problem_rows(recorder->problem, &combined->c);
     recorder->output = arena_doubles(arena, wanted->count, width);

@@ -6,7 +6,6 @@
 
 struct recorder {
     const struct problem *problem;
-    struct output wanted;   /* the job's own, or the default for `simulate` */
     struct output combined; /* what workers are asked for */
     struct matrix readout;  /* from a row of the combined output to a row of the traces */
     double *output;         /* NULL until it is recorded */

@@ -66,8 +66,8 @@ static void publish(struct study *study)
         .comparisons = study->check.comparisons,
     };
     if (recorder->output) {
-        study->results.output_count = recorder->wanted.count;
-        study->results.output_times = recorder->wanted.times;
+        study->results.output_count = study->problem->output.count;
+        study->results.output_times = study->problem->output.times;
         study->results.output = recorder->output;
         study->results.traces = recorder->traces;
     }
@@ -158,7 +158,7 @@ bool study_ask(const struct study *study, struct evaluation *evaluation)
     evaluation->controls = study->trial.controls;
     evaluation->wants_gradient = act == ACT_OPTIMIZE || (act == ACT_FIRST && task != TASK_SIMULATE);
     evaluation->wants_output =
-        act >= ACT_RECORD_FINAL || (act == ACT_FIRST && study->recorder.wanted.count > 0 &&
+        act >= ACT_RECORD_FINAL || (act == ACT_FIRST && study->problem->output.count > 0 &&
                                     (task == TASK_GRADIENT || task == TASK_SIMULATE));
     return act != ACT_END;
 }
@@ -250,7 +250,7 @@ static bool after_first(struct study *study, const double *output, struct error 
     }
     study->state.stop_reason = STOP_COMPLETED;
     study->state.act = ACT_END;
-    return study->recorder.wanted.count == 0 ||
+    return study->problem->output.count == 0 ||
            recorder_keep_final(&study->recorder, output, &study->arena, err);
 }
 
@@ -285,7 +285,7 @@ static bool proceed(struct study *study, const struct share *total, struct error
         aim_at(study, study->start);
         /* Pictures alone are not worth failing a job for. */
         return solved ? recorder_keep_final(recorder, total->output, &study->arena, err)
-                      : recorder->wanted.count == 0;
+                      : study->problem->output.count == 0;
     case ACT_RECORD_START:
         record_next_twin(study, 0);
         return !solved || recorder_keep_start(recorder, total->output, &study->arena, err);

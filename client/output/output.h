@@ -22,3 +22,7 @@ bool output_report(const char *folder, struct error *err);
 
 /* The text of result.json, which the caller frees, or NULL if memory ran out. */
 char *output_summary(const struct problem *problem, const struct outcome *outcome);
+
+/* Overwrites the values of each control that has a file in the folder's control/. It is an
+ * ERROR_INPUT if none has, or if one does not fit. */
+bool output_read_controls(const char *folder, struct problem *problem, struct error *err);

@@ -1,0 +1,154 @@
+#include "client/output/report/axes.h"
+
+#include <math.h>
+
+enum {
+    MOST_INTERVALS = 5
+};
+
+/* A range narrower than this part of its values is labelled as an offset and a remainder. */
+static const double NARROW = 1e-3;
+
+struct axis axis_empty(const char *label)
+{
+    return (struct axis){.label = label, .low = INFINITY, .high = -INFINITY};
+}
+
+void axis_include(struct axis *axis, double value)
+{
+    if (!isfinite(value) || (axis->is_logarithmic && value <= 0))
+        return;
+    axis->low = fmin(axis->low, value);
+    axis->high = fmax(axis->high, value);
+}
+
+void axis_pad(struct axis *axis, double margin)
+{
+    if (axis->low > axis->high)
+        axis->low = axis->high = axis->is_logarithmic ? 1 : 0;
+    if (axis->is_logarithmic && axis->high >= 100 * axis->low) {
+        const double factor = pow(10, margin * (log10(axis->high) - log10(axis->low)));
+        axis->low /= factor;
+        axis->high *= factor;
+        return;
+    }
+    axis->is_logarithmic = false; /* fewer than two decades would have too few ticks */
+    double room = margin * (axis->high - axis->low);
+    if (axis->high - axis->low <= 1e-14 * fabs(axis->high))
+        room = axis->high != 0 && !axis->is_whole ? fabs(axis->high) / 2 : 1;
+    axis->low -= room;
+    axis->high += room;
+}
+
+double axis_place(const struct axis *axis, double value)
+{
+    if (axis->is_logarithmic)
+        return (log(value) - log(axis->low)) / (log(axis->high) - log(axis->low));
+    return (value - axis->low) / (axis->high - axis->low);
+}
+
+/* 1, 2 or 5 times a power of ten. */
+static double tick_spacing(double range, bool is_whole)
+{
+    const double least = range / MOST_INTERVALS, power = pow(10, floor(log10(least)));
+    double spacing = 10 * power;
+    if (least <= 5 * power)
+        spacing = (least <= 2 * power ? 2 : 5) * power;
+    if (least <= power)
+        spacing = power;
+    return is_whole ? fmax(spacing, 1) : spacing;
+}
+
+static double offset_of(const struct axis *axis)
+{
+    const double range = axis->high - axis->low;
+    if (axis->is_logarithmic || range >= NARROW * fabs(axis->low))
+        return 0;
+    const double unit = pow(10, ceil(log10(range)));
+    return floor(axis->low / unit) * unit;
+}
+
+static void draw_tick(struct page *page, bool is_x, double place, double value)
+{
+    const double percent = 100 * (is_x ? place : 1 - place);
+    if (is_x)
+        page_print(page,
+                   "<line class=grid x1=%.2f%% x2=%.2f%% y1=0 y2=100%% />"
+                   "<text class=x x=%.2f%% y=100%% dy=15>",
+                   percent, percent, percent);
+    else
+        page_print(page,
+                   "<line class=grid y1=%.2f%% y2=%.2f%% x1=0 x2=100%% />"
+                   "<text class=y y=%.2f%% x=-5 dy=4>",
+                   percent, percent, percent);
+    if (value == 0 || (fabs(value) >= 1e-3 && fabs(value) < 1e5)) {
+        page_print(page, "%.5g</text>", value + 0.0);
+    } else {
+        const double exponent = floor(log10(fabs(value)) + 1e-9);
+        page_print(page, "%.4ge%.0f</text>", value / pow(10, exponent), exponent);
+    }
+}
+
+static void draw_ticks(struct page *page, const struct axis *axis, bool is_x)
+{
+    if (!axis->label)
+        return;
+    const bool is_logarithmic = axis->is_logarithmic;
+    const double offset = offset_of(axis);
+    const double low = is_logarithmic ? log10(axis->low) : axis->low - offset;
+    const double high = is_logarithmic ? log10(axis->high) : axis->high - offset;
+    const double spacing = tick_spacing(high - low, axis->is_whole || is_logarithmic);
+    for (int k = 0; k <= MOST_INTERVALS; k++) {
+        const double tick = (ceil(low / spacing - 1e-9) + k) * spacing;
+        if (tick <= high + 1e-9 * spacing)
+            draw_tick(page, is_x, (tick - low) / (high - low),
+                      is_logarithmic ? pow(10, tick) : tick);
+    }
+}
+
+static void draw_label(struct page *page, const struct axis *axis, const char *style)
+{
+    if (!axis->label)
+        return;
+    page_print(page, "<div class=%s>", style);
+    page_text(page, axis->label);
+    const double offset = offset_of(axis);
+    if (offset != 0)
+        page_print(page, " %s %.15g", offset > 0 ? "&minus;" : "+", fabs(offset));
+    page_print(page, "</div>");
+}
+
+void axes_open(struct page *page, const struct frame *frame)
+{
+    page_print(page, "<figure class=%s><figcaption>", frame->style);
+    page_text(page, frame->title);
+    page_print(page, "</figcaption>");
+    draw_label(page, &frame->y, "y-label");
+    page_print(page, "<svg class=plot role=img aria-label=\"");
+    page_text(page, frame->title);
+    page_print(page, "\"");
+    if (frame->height > 0)
+        page_print(page, " style=\"height:%zupx\"", frame->height);
+    page_print(page, ">");
+    draw_ticks(page, &frame->x, true);
+    draw_ticks(page, &frame->y, false);
+    page_print(page, "\n<svg viewBox=\"0 0 %d %d\" preserveAspectRatio=none>", AXES_EXTENT,
+               AXES_EXTENT);
+}
+
+void axes_end_contents(struct page *page)
+{
+    page_print(page, "</svg><rect class=border width=100%% height=100%% />");
+}
+
+void axes_end_marks(struct page *page, const struct frame *frame)
+{
+    page_print(page, "</svg>");
+    draw_label(page, &frame->x, "x-label");
+    page_print(page, "<div class=key>");
+}
+
+void axes_close(struct page *page)
+{
+    page_print(page, "</div></figure>\n");
+}

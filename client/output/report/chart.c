@@ -1,0 +1,100 @@
+#include "client/output/report/chart.h"
+
+#include <math.h>
+
+enum {
+    MOST_BUCKETS = 500 /* about a chart's width in pixels */
+};
+
+static const double MARGIN = 0.05;
+
+static const char *const STROKE_STYLES[] = {
+    [STROKE_SOLID] = "solid",
+    [STROKE_DASHED] = "dashed",
+    [STROKE_DOTS] = "dots",
+    [STROKE_BROAD] = "broad",
+};
+
+static double x_of(const struct line *line, size_t k)
+{
+    return line->x ? line->x_offset + line->x[k * line->x_stride] : (double)(k + 1);
+}
+
+static double y_of(const struct line *line, size_t k)
+{
+    return line->y[k * line->y_stride];
+}
+
+/* Returns whether the pen is down afterwards. */
+static bool draw_point(struct page *page, const struct frame *frame, const struct line *line,
+                       size_t k, bool pen_is_down)
+{
+    const double x = AXES_EXTENT * axis_place(&frame->x, x_of(line, k));
+    const double y = AXES_EXTENT * (1 - axis_place(&frame->y, y_of(line, k)));
+    if (!isfinite(x) || !isfinite(y))
+        return false;
+    if (line->is_level)
+        page_print(page, "M0 %.1fH%d", y, AXES_EXTENT);
+    else if (line->stroke == STROKE_DOTS || !pen_is_down)
+        page_print(page, "M%.1f %.1fh.01", x, y);
+    else if (line->holds)
+        page_print(page, "H%.1fV%.1f", x, y);
+    else
+        page_print(page, "L%.1f %.1f", x, y);
+    return true;
+}
+
+static void draw_line(struct page *page, const struct frame *frame, const struct line *line)
+{
+    const enum stroke stroke = line->count == 1 && !line->is_level ? STROKE_DOTS : line->stroke;
+    page_print(page, "<path class=\"%s c%zu\" d=\"", STROKE_STYLES[stroke], line->colour);
+    const size_t bucket = line->count / MOST_BUCKETS + 1;
+    bool pen_is_down = false;
+    for (size_t first = 0; first < line->count; first += bucket) {
+        size_t least = first, most = first;
+        for (size_t k = first; k < first + bucket && k < line->count; k++) {
+            least = y_of(line, k) < y_of(line, least) ? k : least;
+            most = y_of(line, k) > y_of(line, most) ? k : most;
+        }
+        pen_is_down = draw_point(page, frame, line, least < most ? least : most, pen_is_down);
+        if (least != most)
+            pen_is_down = draw_point(page, frame, line, least < most ? most : least, pen_is_down);
+    }
+    page_print(page, "\"/>\n");
+}
+
+static void draw_key(struct page *page, const struct line *line)
+{
+    if (!line->label[0] || line->count == 0)
+        return;
+    page_print(page, "<span><svg><path class=\"%s c%zu\" d=\"%s\"/></svg>",
+               STROKE_STYLES[line->stroke], line->colour,
+               line->stroke == STROKE_DOTS ? "M9 5h.01" : "M1 5h16");
+    page_text(page, line->label);
+    page_print(page, "</span>");
+}
+
+void chart_draw(struct page *page, const struct chart *chart)
+{
+    struct frame frame = {.title = chart->title, .x = chart->x, .y = chart->y, .style = "chart"};
+    const bool fits_x = chart->x.low > chart->x.high;
+    for (size_t i = 0; i < chart->count; i++) {
+        const struct line *line = &chart->lines[i];
+        for (size_t k = 0; k < line->count; k++) {
+            axis_include(&frame.y, y_of(line, k));
+            if (fits_x && !line->is_level)
+                axis_include(&frame.x, x_of(line, k));
+        }
+    }
+    axis_pad(&frame.x, MARGIN / 3);
+    axis_pad(&frame.y, MARGIN);
+
+    axes_open(page, &frame);
+    for (size_t i = 0; i < chart->count; i++)
+        draw_line(page, &frame, &chart->lines[i]);
+    axes_end_contents(page);
+    axes_end_marks(page, &frame);
+    for (size_t i = 0; i < chart->count; i++)
+        draw_key(page, &chart->lines[i]);
+    axes_close(page);
+}
