@@ -7,7 +7,6 @@
 #include "common/path.h"
 
 #include <math.h>
-#include <string.h>
 
 enum {
     /* One fewer than L-BFGS-B allows itself, so that we decide what follows. */
@@ -23,6 +22,8 @@ enum {
 static const double WORST_IMBALANCE = 100;
 /* A decrease of this many times rtol is safe from the solver's error. */
 static const double SAFE_DECREASE = 1000;
+/* A control that tends to zero has its steps measured against this part of its first size. */
+static const double VANISHED = 1e-3;
 
 enum activity {
     ACTIVITY_SCALING,   /* measuring curvatures, to start the method */
@@ -40,7 +41,8 @@ struct optimizer {
     struct search search;
     size_t memory_size;
     double *slopes, *first_slopes; /* each control's free gradient's norm, now and at the start */
-    double *scratch;               /* a control vector */
+    double *first_sizes;
+    double *scratch; /* a control vector */
     struct {
         enum activity activity;
         struct stopping stopping;
@@ -78,6 +80,7 @@ struct optimizer *optimizer_new(const struct problem *problem, struct point *bes
             .memory_size = memory_size,
             .slopes = arena_doubles(arena, problem->control_count, 1),
             .first_slopes = arena_doubles(arena, problem->control_count, 1),
+            .first_sizes = arena_doubles(arena, problem->control_count, 1),
             .scratch = arena_doubles(arena, size, 1),
             .state.remeasure_at = FIRST_REMEASURE,
         };
@@ -97,6 +100,7 @@ void optimizer_enrol(struct optimizer *optimizer, struct ledger *ledger)
     ledger_bytes(ledger, &optimizer->state, sizeof optimizer->state);
     ledger_doubles(ledger, optimizer->slopes, optimizer->problem->control_count);
     ledger_doubles(ledger, optimizer->first_slopes, optimizer->problem->control_count);
+    ledger_doubles(ledger, optimizer->first_sizes, optimizer->problem->control_count);
     curvature_enrol(&optimizer->curvature, ledger);
     scaling_enrol(&optimizer->scaling, ledger);
     if (optimizer->memory_size > MOST_SAVED_BYTES) {
@@ -159,18 +163,19 @@ static void accept(struct optimizer *optimizer, const struct point *point, struc
     for (size_t c = 0; c < problem->control_count; c++) {
         const struct block block = block_of(problem, c);
         const double length = numbers_norm(block.size, step + block.first);
+        const double size = numbers_norm(block.size, point->controls + block.first);
         if (length > 0)
-            movement =
-                fmax(movement, length / numbers_norm(block.size, point->controls + block.first));
+            movement = fmax(movement, length / fmax(size, VANISHED * optimizer->first_sizes[c]));
     }
     advance->accepted = true;
     advance->step = numbers_norm(optimizer->search.size, step);
 
+    const double gradient_before = measure_progress(optimizer).gradient;
     point_copy(optimizer->best, point, problem);
     find_slopes(optimizer);
     struct progress progress = measure_progress(optimizer);
     progress.decrease = decrease;
-    progress.movement = movement;
+    progress.movement = movement * fmin(progress.gradient / gradient_before, 1);
     advance->stop_reason = stopping_after_step(&optimizer->state.stopping, problem, &progress);
     if (advance->stop_reason == STOP_LINE_SEARCH && optimizer->state.failures > 0)
         advance->stop_reason = STOP_SOLVE_FAILED;
@@ -305,8 +310,12 @@ static void after_trial(struct optimizer *optimizer, bool solved, struct advance
 struct advance optimizer_begin(struct optimizer *optimizer)
 {
     find_slopes(optimizer);
-    memcpy(optimizer->first_slopes, optimizer->slopes,
-           optimizer->problem->control_count * sizeof *optimizer->slopes);
+    for (size_t c = 0; c < optimizer->problem->control_count; c++) {
+        const struct block block = block_of(optimizer->problem, c);
+        optimizer->first_slopes[c] = optimizer->slopes[c];
+        optimizer->first_sizes[c] =
+            numbers_norm(block.size, optimizer->best->controls + block.first);
+    }
     struct advance advance = {.accepted = true};
     if (optimizer_projected_norm(optimizer) == 0)
         advance.stop_reason = STOP_GTOL;

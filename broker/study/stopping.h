@@ -9,7 +9,7 @@ struct progress {
     double magnitude; /* of J */
     double decrease;  /* of J */
     double promise;   /* the decrease that the method expected of its full step */
-    double movement;  /* the largest step of a control, relative to its size */
+    double movement;  /* the next step that this one suggests, relative to its control */
 };
 
 /* A zeroed one is ready. */
