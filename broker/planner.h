@@ -3,6 +3,12 @@
 
 #include "common/evaluation.h"
 
+static inline bool planner_is_linear(const struct problem *problem)
+{
+    const enum model_kind kind = problem->equation.kind;
+    return kind == MODEL_LINEAR || kind == MODEL_ADVECTION_DIFFUSION;
+}
+
 /* Settles what the job left on `auto`, for a pool of this many workers. The plan's edges are put in
  * the arena. Settings that the job gave are kept, whatever the pool. A plan may have fewer
  * partitions than there are workers, and then leaves the rest to other jobs. */
@@ -28,7 +34,8 @@ bool planner_refine(const struct problem *problem, const struct partition_cost *
 /* What one evaluation is expected to take. */
 struct forecast {
     double seconds;
-    double bytes; /* of trajectory and checkpoints, on the worker that holds the most */
+    double first_seconds; /* of the first, which also waits for the workers to set up */
+    double bytes;         /* of trajectory and checkpoints, on the worker that holds the most */
 };
 
 bool planner_forecast(const struct problem *problem, const struct survey *survey,

@@ -1,6 +1,7 @@
 /* The time of one evaluation, found by playing its stages through with a survey's costs. */
 #pragma once
 
+#include "broker/planner.h"
 #include "broker/planner_profile.h"
 
 struct cost_model {
@@ -17,16 +18,10 @@ struct cost_times {
     double work[PHASE_ADJOINT_HOMOGENEOUS + 1]; /* in each phase, summed over the partitions */
 };
 
-static inline bool cost_is_linear(const struct problem *problem)
-{
-    const enum model_kind kind = problem->equation.kind;
-    return kind == MODEL_LINEAR || kind == MODEL_ADVECTION_DIFFUSION;
-}
-
 /* On a linear model the iterative algorithm is paraexp. */
 static inline bool cost_sweeps(const struct problem *problem, const struct solver *plan)
 {
-    return plan->algorithm == ALGORITHM_ITERATIVE && !cost_is_linear(problem);
+    return plan->algorithm == ALGORITHM_ITERATIVE && !planner_is_linear(problem);
 }
 
 struct cost_times cost_play(const struct cost_model *model, const struct solver *plan);

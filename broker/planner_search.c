@@ -149,7 +149,7 @@ static void try_algorithms(struct search *search, size_t count)
         try_layout(search, problem->solver.algorithm, count);
     } else if (count == 1) {
         try_layout(search, ALGORITHM_SERIAL, count);
-    } else if (cost_is_linear(problem)) {
+    } else if (planner_is_linear(problem)) {
         try_layout(search, ALGORITHM_PARAEXP, count);
     } else {
         try_layout(search, ALGORITHM_HYBRID, count);

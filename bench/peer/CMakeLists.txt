@@ -9,7 +9,8 @@ file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(peer ${sources})
 target_include_directories(peer PRIVATE ${PROJECT_SOURCE_DIR}/../.. ${KLU_HEADERS})
 # Tuned for this very machine, and free to reorder sums: paradj has neither advantage.
-target_compile_options(peer PRIVATE -O3 -march=native -mprefer-vector-width=512 -ffast-math -Wall -Wextra)
+target_compile_options(peer PRIVATE -O3 -march=native -mprefer-vector-width=512 -ffast-math
+                       -fopenmp-simd -Wall -Wextra)
 target_link_options(peer PRIVATE -ffast-math)
 target_link_libraries(peer PRIVATE sundials_cvodes sundials_arkode sundials_nvecserial
                       sundials_sunlinsolklu sundials_sunmatrixsparse m)

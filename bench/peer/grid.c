@@ -33,7 +33,7 @@ INLINE struct around wrap(size_t n, size_t row, size_t column)
 INLINE void sweep(const struct operands o, point_function *point)
 {
     const size_t n = o.grid.n, last = n * n - n;
-#pragma GCC ivdep
+#pragma omp simd
     for (size_t i = n; i < last; i++)
         point(&o, (struct around){i, i - 1, i + 1, i - n, i + n});
     for (size_t k = 0; k < n; k++) {
@@ -158,6 +158,7 @@ void grid_jacobian(const struct grid *grid, const double *q, SUNMatrix jacobian)
 {
     const struct operands o = {.grid = *grid};
     const size_t n = grid->n, points = n * n;
+    require(n > 2, "finding a grid");
     sunindextype count = 0;
     for (size_t row = 0; row < grid->size; row++) {
         const size_t i = row % points, field = row - i;

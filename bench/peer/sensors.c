@@ -76,7 +76,7 @@ static void direct_rate(void *context, double t, const double *q, double *out)
     for (const struct run *run = s->b.run; run < s->b.run + s->b.count; run++) {
         const double *column = s->b.dense + run->column * s->b.rows;
         const double u = (1 - x) * early[run->column] + x * late[run->column];
-#pragma GCC ivdep
+#pragma omp simd
         for (size_t i = run->from; i < run->to; i++)
             out[i] += u * column[i];
     }

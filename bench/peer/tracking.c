@@ -73,7 +73,7 @@ static const double *direct_state(void *context, double reversed, const double *
     const double early = h * x * (1 - x) * (1 - x), late = h * x * x * (x - 1);
     double *restrict state = s->state, *restrict misfit = s->misfit;
     const size_t size = s->job->grid.size;
-#pragma GCC ivdep
+#pragma omp simd
     for (size_t i = 0; i < size; i++) {
         state[i] =
             (1 - rise) * a.value[i] + rise * b.value[i] + early * a.slope[i] + late * b.slope[i];

@@ -5,10 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The operands may be the same vector, but never overlap otherwise. */
-#define EACH(i, vector)                                                                            \
-    _Pragma("GCC ivdep") for (size_t i = 0, end = length(vector); (i) < end; (i)++)
-
 enum {
     FUSED = 8 /* Dormand and Prince's seven stages, and the state */
 };
@@ -22,47 +18,52 @@ static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z)
 {
     const double *xs = NV_DATA_S(x), *ys = NV_DATA_S(y);
     double *zs = NV_DATA_S(z);
-    EACH(i, z)
-    zs[i] = a * xs[i] + b * ys[i];
+#pragma omp simd
+    for (size_t i = 0; i < length(z); i++)
+        zs[i] = a * xs[i] + b * ys[i];
 }
 
 static void constant(double c, N_Vector z)
 {
     double *zs = NV_DATA_S(z);
-    EACH(i, z)
-    zs[i] = c;
+#pragma omp simd
+    for (size_t i = 0; i < length(z); i++)
+        zs[i] = c;
 }
 
 static void product(N_Vector x, N_Vector y, N_Vector z)
 {
     const double *xs = NV_DATA_S(x), *ys = NV_DATA_S(y);
     double *zs = NV_DATA_S(z);
-    EACH(i, z)
-    zs[i] = xs[i] * ys[i];
+#pragma omp simd
+    for (size_t i = 0; i < length(z); i++)
+        zs[i] = xs[i] * ys[i];
 }
 
 static void quotient(N_Vector x, N_Vector y, N_Vector z)
 {
     const double *xs = NV_DATA_S(x), *ys = NV_DATA_S(y);
     double *zs = NV_DATA_S(z);
-    EACH(i, z)
-    zs[i] = xs[i] / ys[i];
+#pragma omp simd
+    for (size_t i = 0; i < length(z); i++)
+        zs[i] = xs[i] / ys[i];
 }
 
 static void scale(double c, N_Vector x, N_Vector z)
 {
     const double *xs = NV_DATA_S(x);
     double *zs = NV_DATA_S(z);
-    EACH(i, z)
-    zs[i] = c * xs[i];
+#pragma omp simd
+    for (size_t i = 0; i < length(z); i++)
+        zs[i] = c * xs[i];
 }
 
 static double dot(N_Vector x, N_Vector y)
 {
     const double *xs = NV_DATA_S(x), *ys = NV_DATA_S(y);
     double sum = 0;
-    EACH(i, x)
-    sum += xs[i] * ys[i];
+    for (size_t i = 0; i < length(x); i++)
+        sum += xs[i] * ys[i];
     return sum;
 }
 
@@ -70,8 +71,8 @@ static double weighted_rms(N_Vector x, N_Vector w)
 {
     const double *xs = NV_DATA_S(x), *ws = NV_DATA_S(w);
     double sum = 0;
-    EACH(i, x)
-    sum += xs[i] * ws[i] * xs[i] * ws[i];
+    for (size_t i = 0; i < length(x); i++)
+        sum += xs[i] * ws[i] * xs[i] * ws[i];
     return sqrt(sum / (double)length(x));
 }
 
@@ -79,9 +80,10 @@ static inline __attribute__((always_inline)) void combine(int count, const doubl
                                                           const double *const *x, N_Vector z)
 {
     double *zs = NV_DATA_S(z);
-    EACH(i, z)
-    {
+#pragma omp simd
+    for (size_t i = 0; i < length(z); i++) {
         double sum = 0;
+#pragma GCC unroll 8
         for (int k = 0; k < count; k++)
             sum += c[k] * x[k][i];
         zs[i] = sum;
@@ -90,6 +92,7 @@ static inline __attribute__((always_inline)) void combine(int count, const doubl
 
 /* z = Σ c[k] x[k], where z may be x[0]. Each pass over memory takes up to FUSED terms, in a loop
  * that is unrolled for their number. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): the signature is SUNDIALS's. */
 static int combination(int count, double *c, N_Vector *x, N_Vector z)
 {
     double factors[FUSED];

@@ -1,0 +1,87 @@
+"""The SUNDIALS program in bench/peer, and the search for its best method."""
+
+import hashlib
+import json
+import math
+import resource
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .cases import Case
+from .measure import GOAL, TOLERANCES, Array, BenchError, Run, build, execute, note
+
+SOURCE = Path(__file__).resolve().parent.parent / "peer"
+IMPLICIT = ["bdf-gmres-20", "bdf-gmres-5", "bdf-gmres-10", "bdf-gmres-40", "bdf-klu"]
+EXPLICIT = ["bogacki-shampine", "dormand-prince"]
+PATIENCE = 1.5  # a method is given up once it takes this many times the best so far
+
+
+def cpu_seconds() -> float:
+    """Of all the children so far. The search goes by this, which other load disturbs least."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+@dataclass
+class Trial:
+    method: str
+    rtol: float
+    seconds: float  # infinite if it was given up
+    error: float
+
+
+class Peer:
+    """The search takes minutes, so its trials are kept until the peer or the inputs change."""
+
+    def __init__(self, parent: Path, case: Case, *, expect_explicit: bool = False) -> None:
+        self.program = build(SOURCE, parent / "peer", "peer")
+        self.case = case
+        self.methods = EXPLICIT + IMPLICIT if expect_explicit else IMPLICIT + EXPLICIT
+        inputs = [file for file in sorted(case.folder.glob("*.f64")) if file.stem != "gradient"]
+        digest = hashlib.sha256(b"".join(file.read_bytes() for file in [self.program, *inputs]))
+        self.kept = case.folder / f"peer-{digest.hexdigest()[:12]}"
+        self.kept.mkdir(exist_ok=True)
+
+    def run(self, method: str, rtol: float, limit: float = math.inf) -> Run:
+        guard = ["prlimit", f"--cpu={int(limit) + 2}"] if math.isfinite(limit) else []
+        elapsed, _ = execute([*guard, self.program, self.case.folder, method, str(rtol)])
+        return Run(elapsed, np.fromfile(self.case.folder / "gradient.f64"))
+
+    def exact(self) -> Array:
+        """The gradient that both sides are held to. paradj has no part in it."""
+        file = self.kept / "exact.npy"
+        if not file.exists():
+            note(f"{self.case.folder.name}: computing the reference gradient")
+            explicit = self.methods[0] in EXPLICIT
+            run = self.run("dormand-prince", 1e-7) if explicit else self.run(IMPLICIT[0], 1e-10)
+            np.save(file, run.gradient)
+        return np.asarray(np.load(file))
+
+    def trial(self, method: str, rtol: float, limit: float) -> Trial:
+        file = self.kept / f"{method}-{rtol:g}.json"
+        if not file.exists():
+            exact, start = self.exact(), cpu_seconds()
+            try:
+                error = self.run(method, rtol, limit).error(exact)
+            except BenchError:
+                error = math.inf
+            spent = cpu_seconds() - start
+            verdict = f"error {error:.1e}" if spent < limit else "given up"
+            note(f"  {method} at {rtol:g}: {spent:.2f} s, {verdict}")
+            file.write_text(json.dumps([spent if spent < limit else math.inf, error]))
+        return Trial(method, rtol, *json.loads(file.read_text()))
+
+    def best(self) -> Trial:
+        """The fastest method, each at the loosest tolerance that meets the goal."""
+        best = Trial("", 0, math.inf, math.inf)
+        for method in self.methods:
+            for rtol in TOLERANCES:
+                trial = self.trial(method, rtol, PATIENCE * best.seconds)
+                if trial.error <= GOAL or math.isinf(trial.seconds):
+                    best = min(best, trial, key=lambda found: found.seconds)
+                    break
+        if not best.method:
+            raise BenchError(f"no method of SUNDIALS reaches {GOAL} on {self.case.folder.name}")
+        return best

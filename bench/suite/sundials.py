@@ -1,0 +1,98 @@
+"""paradj against SUNDIALS, each at the loosest tolerance that meets the goal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from . import cases
+from .measure import GOAL, TOLERANCES, Array, Bench, BenchError, Run, TooSlowError
+from .peer import PATIENCE, Peer
+from .table import Table, seconds, times
+
+MODELLED_PARTITIONS = 16
+
+
+@dataclass
+class Entry:
+    """A way to run paradj that meets the goal."""
+
+    label: str
+    rtol: float
+    seconds: float
+    run: Callable[[], Run]
+
+
+def tune(label: str, run: Callable[..., Run], exact: Array, limit: float = float("inf")) -> Entry:
+    for rtol in TOLERANCES:
+        trial = run(rtol=rtol, limit=limit)
+        if trial.error(exact) <= GOAL:
+            return Entry(label, rtol, trial.seconds, partial(run, rtol=rtol))
+    raise BenchError(f"{label} does not reach {GOAL} at any tolerance")
+
+
+def best_on_one(bench: Bench, job: Path, exact: Array) -> Entry:
+    """A forced stepper counts too, so that a poor automatic choice cannot flatter two workers."""
+    label = "paradj, best on 1 worker"
+    best = tune(label, partial(bench.run, job, 1), exact)
+    for stepper in "exponential", "rk45":
+        try:
+            forced = partial(bench.run, job, 1, stepper=stepper)
+            entry = tune(label, forced, exact, PATIENCE * best.seconds)
+        except TooSlowError:
+            continue
+        best = min(best, entry, key=lambda found: found.seconds)
+    return best
+
+
+def modelled_speed_up(bench: Bench, job: Path, rtol: float) -> float:
+    runners = [
+        partial(bench.run, job, 1, rtol=rtol, partitions=n) for n in (1, MODELLED_PARTITIONS)
+    ]
+    one, many = bench.medians(runners, lambda run: run.critical_path)
+    return one.critical_path / many.critical_path
+
+
+def compare(bench: Bench, name: str, peer: Peer) -> list[Table]:
+    job, matrix_job = peer.case.job, peer.case.folder / "matrix.yaml"
+    exact, rival = peer.exact(), peer.best()
+    entries = [
+        tune("paradj, 2 workers", partial(bench.run, job, 2), exact),
+        best_on_one(bench, job, exact),
+    ]
+    if matrix_job.exists():
+        label = "paradj, 2 workers, Matrix Market operator"
+        entries.append(tune(label, partial(bench.run, matrix_job, 2), exact))
+    their_run: Callable[[], Run] = partial(peer.run, rival.method, rival.rtol)
+    theirs, *ours = bench.medians([their_run, *(entry.run for entry in entries)])
+
+    def row(label: str, method: str, rtol: float, run: Run) -> list[str]:
+        figures = [f"{rtol:.0e}", f"{run.error(exact):.1e}", seconds(run.seconds)]
+        return [label, method, *figures, times(theirs.seconds / run.seconds)]
+
+    table = Table(name, [f"`{name}`", "Method", "rtol", "Error", "Time", "Speed-up"])
+    table.rows.append(row("SUNDIALS", rival.method, rival.rtol, theirs))
+    for entry, run in zip(entries, ours, strict=True):
+        table.rows.append(row(entry.label, run.choice, entry.rtol, run))
+    for label, ratio in (
+        ("2 workers against 1", ours[1].seconds / ours[0].seconds),
+        (
+            f"{MODELLED_PARTITIONS} partitions against 1, modelled",
+            modelled_speed_up(bench, job, entries[0].rtol),
+        ),
+    ):
+        table.rows.append([label, "", "", "", "", times(ratio)])
+    return [table]
+
+
+def sensors(bench: Bench) -> list[Table]:
+    peer = Peer(bench.folder, cases.sensors(bench.folder), expect_explicit=True)
+    return compare(bench, "sensors", peer)
+
+
+def source(bench: Bench) -> list[Table]:
+    return compare(bench, "source", Peer(bench.folder, cases.source(bench.folder)))
+
+
+def burgers(bench: Bench) -> list[Table]:
+    return compare(bench, "burgers", Peer(bench.folder, cases.burgers(bench.folder)))
