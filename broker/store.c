@@ -17,10 +17,11 @@ enum {
 static const char schema[] =
     "BEGIN;"
     "CREATE TABLE jobs (id INTEGER PRIMARY KEY AUTOINCREMENT, owner TEXT, token BLOB, name TEXT,"
-    "  missing INTEGER, survey_only INTEGER, task INTEGER, state INTEGER, error INTEGER,"
+    "  size INTEGER, missing INTEGER, survey_only INTEGER, task INTEGER, state INTEGER, error INTEGER,"
     "  message TEXT, iterates INTEGER, evaluations INTEGER, objective REAL, gradient_norm REAL,"
     "  submitted REAL, started REAL, ended REAL, UNIQUE (owner, token));"
     "CREATE INDEX jobs_of_owner ON jobs (owner);"
+    "CREATE INDEX uploads ON jobs (submitted) WHERE missing > 0;"
     "CREATE TABLE chunks (job INTEGER, document INTEGER, iteration INTEGER, start INTEGER,"
     "  size INTEGER, bytes BLOB, PRIMARY KEY (job, document, iteration, start));"
     "PRAGMA user_version = 1;"
@@ -28,7 +29,7 @@ static const char schema[] =
 
 #define SELECT_RECORD                                                                              \
     "SELECT id, owner, name, missing, survey_only, task, state, error, message, iterates,"         \
-    " evaluations, objective, gradient_norm, submitted, started, ended FROM jobs "
+    " evaluations, objective, gradient_norm, submitted, started, ended, size FROM jobs "
 
 struct store {
     struct database database;
@@ -129,8 +130,8 @@ bool store_end(struct store *store, struct error *err)
 void store_insert(struct store *store, struct record *record,
                   const uint8_t token[CLIENT_TOKEN_SIZE])
 {
-    database_query(&store->database, "INSERT INTO jobs (owner, token) VALUES (?, ?)", "tb",
-                   record->owner, token, (size_t)CLIENT_TOKEN_SIZE);
+    database_query(&store->database, "INSERT INTO jobs (owner, token, size) VALUES (?, ?, ?)", "tbi",
+ record->owner, token, (size_t)CLIENT_TOKEN_SIZE, record->size);
     record->id = (uint64_t)sqlite3_last_insert_rowid(store->database.connection);
 }
 
@@ -249,6 +250,7 @@ static bool read_record(struct store *store, sqlite3_stmt *row, struct record *r
     record->submitted = sqlite3_column_double(row, 13);
     record->started = sqlite3_column_double(row, 14);
     record->ended = sqlite3_column_double(row, 15);
+    record->size = column_count(row, 16);
     sqlite3_reset(row);
     return true;
 }
@@ -328,27 +330,38 @@ bool store_get_chunk(struct store *store, struct document_key key, uint64_t offs
     return chunk->bytes || fail_memory(err);
 }
 
-bool store_get(struct store *store, struct document_key key, struct arena *arena,
-               struct document_chunk *whole, struct error *err)
+bool store_has(struct store *store, struct document_key key)
 {
-    *whole = (struct document_chunk){0};
-    uint8_t *bytes = NULL;
-    do {
-        struct document_chunk chunk;
-        sqlite3_stmt *row = select_chunk(store, key, whole->count, &chunk);
-        if (row && !bytes) {
-            whole->size = chunk.size;
-            whole->bytes = bytes = arena_alloc(arena, chunk.size, 1);
-        }
-        const bool fits = bytes && chunk.count > 0 && chunk.count <= whole->size - whole->count;
+    struct document_chunk chunk;
+    struct error ignored;
+    sqlite3_reset(select_chunk(store, key, 0, &chunk));
+    return database_check(&store->database, &ignored) && chunk.size > 0;
+}
+
+bool store_read(struct store *store, struct document_key key, uint8_t *bytes, size_t count,
+                struct error *err)
+{
+    struct document_chunk chunk;
+    for (size_t done = 0; done < count; done += chunk.count) {
+        sqlite3_stmt *row = select_chunk(store, key, done, &chunk);
+        const bool fits = chunk.count > 0 && chunk.count <= count - done;
         if (fits)
-            memcpy(bytes + whole->count, chunk.bytes, chunk.count);
+            memcpy(bytes + done, chunk.bytes, chunk.count);
         sqlite3_reset(row);
-        if (!database_check(&store->database, err))
-            return false;
-        if (!fits && whole->size > 0)
-            return bytes ? fail(err, ERROR_SYSTEM, "the job store is damaged") : fail_memory(err);
-        whole->count += chunk.count;
-    } while (whole->count < whole->size);
+        if (!fits)
+            return database_check(&store->database, err) &&
+                   fail(err, ERROR_SYSTEM, "the job store is damaged");
+    }
     return true;
+}
+
+bool store_get(struct store *store, struct document_key key, struct arena *arena,
+               struct bytes *whole, struct error *err)
+{
+    struct document_chunk first;
+    sqlite3_reset(select_chunk(store, key, 0, &first));
+    if (!database_check(&store->database, err))
+        return false;
+    *whole = (struct bytes){arena_alloc(arena, first.size, 1), first.size};
+    return whole->data ? store_read(store, key, whole->data, whole->size, err) : fail_memory(err);
 }

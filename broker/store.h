@@ -6,6 +6,8 @@
 
 #include "proto/client.h"
 
+#include <string.h>
+
 struct store;
 
 enum {
@@ -17,7 +19,7 @@ enum {
 struct record {
     uint64_t id;
     char owner[STORE_NAME_SIZE], name[STORE_NAME_SIZE];
-    uint64_t missing; /* bytes of the problem still to come; it is no job until this is 0 */
+    uint64_t size, missing; /* bytes of the problem; it is no job while any are missing */
     bool survey_only;
     enum task task;
     enum job_state state;
@@ -28,6 +30,12 @@ struct record {
     double objective, gradient_norm;
     double submitted, started, ended; /* in seconds since 1970, or 0 */
 };
+
+/* A NULL owner is anyone. */
+static inline bool record_belongs_to(const struct record *record, const char *owner)
+{
+    return !owner || strcmp(record->owner, owner) == 0;
+}
 
 struct document_key {
     uint64_t job;
@@ -83,8 +91,14 @@ bool store_find_unfinished(struct store *store, uint64_t after, struct record *r
 
 bool store_iterate_bytes(struct store *store, uint64_t job, uint64_t *bytes, struct error *err);
 
+bool store_has(struct store *store, struct document_key key);
+
+/* Copies a document's first bytes, up to the end of a chunk. */
+bool store_read(struct store *store, struct document_key key, uint8_t *bytes, size_t count,
+                struct error *err);
+
 /* Each puts the bytes in the arena, and gives a size of 0 if there are none. */
 bool store_get_chunk(struct store *store, struct document_key key, uint64_t offset,
                      struct arena *arena, struct document_chunk *chunk, struct error *err);
 bool store_get(struct store *store, struct document_key key, struct arena *arena,
-               struct document_chunk *whole, struct error *err);
+               struct bytes *whole, struct error *err);

@@ -1,0 +1,293 @@
+#include "broker/job.h"
+
+#include "broker/fairness.h"
+#include "broker/round.h"
+#include "common/log.h"
+#include "proto/documents.h"
+#include "proto/problem_codec.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct job *job_admit(struct machine *machine, const struct record *record, struct error *err)
+{
+    struct job *job = calloc(1, sizeof *job);
+    if (job) {
+        job->record = *record;
+        job_touch(machine, job);
+        if (list_append(&machine->jobs, job) && fairness_enter(machine, job))
+            return job;
+        list_remove(&machine->jobs, job);
+    }
+    free(job);
+    (void)fail_memory(err);
+    return NULL;
+}
+
+static void unload(struct job *job)
+{
+    struct work *work = job->work;
+    if (!work)
+        return;
+    if (work->study)
+        study_destroy(work->study);
+    free(work->frame.data);
+    arena_release(&work->submitted.arena);
+    arena_release(&work->outcome.arena);
+    arena_release(&work->timeline_arena);
+    arena_release(&work->last.arena);
+    free(work);
+    job->work = NULL;
+}
+
+void job_destroy(struct machine *machine, struct job *job)
+{
+    round_close(machine, job);
+    pool_unload_everywhere(machine, job);
+    fairness_leave(machine, job);
+    list_remove(&machine->jobs, job);
+    unload(job);
+    free(job);
+}
+
+struct job *job_find(const struct machine *machine, uint64_t id)
+{
+    for (size_t i = 0; i < machine->jobs.count; i++) {
+        struct job *job = machine->jobs.items[i];
+        if (job->record.id == id)
+            return job;
+    }
+    return NULL;
+}
+
+static struct document_key key_of(const struct job *job, unsigned document)
+{
+    const uint64_t latest = job->record.iterates - 1;
+    return (struct document_key){job->record.id, document, document == DOCUMENT_ITERATE ? latest : 0};
+}
+
+static bool read_document(const struct machine *machine, const struct job *job, unsigned document,
+                          struct arena *arena, struct bytes *frame, struct error *err)
+{
+    return store_get(machine->options.store, key_of(job, document), arena, frame, err);
+}
+
+/* The plan is taken up again with the study, so that J does not jump. */
+static bool resume(const struct machine *machine, struct job *job, struct error *err)
+{
+    struct work *work = job->work;
+    struct arena arena = {0};
+    struct bytes study, survey, iterate;
+    bool ok = read_document(machine, job, DOCUMENT_STUDY, &arena, &study, err) &&
+              read_document(machine, job, DOCUMENT_SURVEY, &arena, &survey, err) &&
+              read_document(machine, job, DOCUMENT_ITERATE, &arena, &iterate, err) &&
+              survey_unpack(survey, &work->survey, err) &&
+              outcome_unpack(iterate, &work->submitted, &work->outcome, err) &&
+              store_iterate_bytes(machine->options.store, job->record.id, &work->iterate_bytes, err);
+    if (ok) {
+        work->surveyed = true;
+        work->study = study_restore(&work->submitted, study.data, study.size, err);
+        ok = work->study != NULL;
+    }
+    arena_release(&arena);
+    return ok || fail_in(err, "cannot resume from iteration %" PRIu64, job->record.iterates - 1);
+}
+
+/* Packing a large problem again takes a while, and only a study that adds output makes it needed. */
+static bool pack_for_workers(struct work *work, struct bytes submitted, struct error *err)
+{
+    work->problem = study_problem(work->study);
+    if (work->problem->output.count > 0)
+        return problem_pack(work->problem, &work->frame, err);
+    work->frame = (struct bytes){malloc(submitted.size), submitted.size};
+    if (!work->frame.data)
+        return fail_memory(err);
+    memcpy(work->frame.data, submitted.data, submitted.size);
+    return true;
+}
+
+bool job_load_from(struct machine *machine, struct job *job, struct problem *problem,
+                   struct bytes frame, struct error *err)
+{
+    struct work *work = job->work = calloc(1, sizeof *work);
+    if (!work) {
+        arena_release(&problem->arena);
+        return fail_memory(err);
+    }
+    work->submitted = *problem;
+    work->outcome.solver = problem->solver;
+    work->outcome.solver.edges = NULL;
+    if (job->record.iterates > 0)
+        (void)resume(machine, job, err);
+    else
+        work->study = study_new(&work->submitted, err);
+    if (work->study && pack_for_workers(work, frame, err))
+        return true;
+    unload(job);
+    return false;
+}
+
+bool job_load(struct machine *machine, struct job *job, struct error *err)
+{
+    struct arena arena = {0};
+    struct bytes frame;
+    struct problem problem;
+    const bool ok = read_document(machine, job, DOCUMENT_PROBLEM, &arena, &frame, err) &&
+                    problem_unpack(frame, &problem, err) &&
+                    job_load_from(machine, job, &problem, frame, err);
+    arena_release(&arena);
+    return ok;
+}
+
+void job_touch(struct machine *machine, struct job *job)
+{
+    job->revision = ++machine->revision;
+}
+
+void job_start(struct machine *machine, struct job *job)
+{
+    if (job->record.state != JOB_QUEUED)
+        return;
+    job->record.state = JOB_RUNNING;
+    job->record.started = machine->now;
+    job_touch(machine, job);
+}
+
+void job_count_traffic(struct job *job, size_t bytes, const Pb__Array *array)
+{
+    struct bytes_moved *moved = &job->work->outcome.traffic.broker;
+    moved->sent += bytes;
+    moved->raw += bytes;
+    if (array && bytes >= array_bytes(array))
+        moved->raw += array->count * sizeof(double) - array_bytes(array);
+}
+
+static bool pack_outcome(const struct machine *machine, const struct job *job, bool with_timeline,
+                         struct bytes *frame, struct error *err)
+{
+    const struct record *record = &job->record;
+    const struct work *work = job->work;
+    struct outcome outcome = {0};
+    if (work) {
+        outcome = work->outcome;
+        outcome.results = *study_results(work->study);
+    }
+    if (!with_timeline)
+        outcome.timeline = (struct timeline){0};
+    outcome.state = record->state;
+    outcome.error = record->state == JOB_FAILED ? (char *)record->message : NULL;
+    if (record->started > 0)
+        outcome.timing.wall_seconds =
+            (job_has_ended(job) ? record->ended : machine->now) - record->started;
+    return outcome_pack(work ? &work->submitted : NULL, &outcome, frame, err);
+}
+
+static void put_document(const struct machine *machine, const struct job *job, unsigned document,
+                         struct bytes frame)
+{
+    store_put(machine->options.store, key_of(job, document), frame.data, frame.size);
+}
+
+static bool store_iteration(struct machine *machine, struct job *job, struct error *err)
+{
+    struct store *store = machine->options.store;
+    struct work *work = job->work;
+    struct bytes iterate = {0}, survey = {0};
+    void *study = NULL;
+    size_t study_size = 0;
+    bool ok = pack_outcome(machine, job, false, &iterate, err) &&
+              survey_pack(&work->survey, &survey, err) &&
+              study_save(work->study, &study, &study_size, err);
+    if (ok) {
+        uint64_t held = work->iterate_bytes + iterate.size;
+        store_begin(store, SURVIVES_CRASH);
+        store_update(store, &job->record);
+        put_document(machine, job, DOCUMENT_STUDY, (struct bytes){study, study_size});
+        put_document(machine, job, DOCUMENT_SURVEY, survey);
+        put_document(machine, job, DOCUMENT_ITERATE, iterate);
+        store_trim_iterates(store, job->record.id, machine->options.iteration_bytes, &held);
+        ok = store_end(store, err);
+        machine->metrics.store_failing = !ok;
+        if (ok)
+            work->iterate_bytes = held;
+    }
+    free(iterate.data);
+    free(survey.data);
+    free(study);
+    return ok;
+}
+
+void job_save_iteration(struct machine *machine, struct job *job)
+{
+    const struct results *results = study_results(job->work->study);
+    const struct iteration *latest = &results->history[results->history_count - 1];
+    job->record.iterates = results->history_count;
+    job->record.objective = latest->objective;
+    job->record.gradient_norm = latest->gradient_norm;
+    job_touch(machine, job);
+
+    /* Nobody resumes a private broker's job, or fetches its iterations. */
+    struct evaluation next;
+    if (machine_is_private(machine) || !study_ask(job->work->study, &next))
+        return;
+    struct error err;
+    const bool was_failing = machine->metrics.store_failing;
+    if (!store_iteration(machine, job, &err) && !was_failing)
+        log_warning("job %" PRIu64 " goes on without saving its iterations: %s", job->record.id,
+                    err.text);
+}
+
+void job_end(struct machine *machine, struct job *job, const struct error *cause)
+{
+    struct record *record = &job->record;
+    round_close(machine, job);
+    pool_unload_everywhere(machine, job);
+    record->ended = machine->now;
+    if (cause) {
+        record->state = cause->kind == ERROR_CANCELLED ? JOB_CANCELLED : JOB_FAILED;
+        record->error = cause->kind;
+        (void)snprintf(record->message, sizeof record->message, "%s", cause->text);
+    } else {
+        record->state = JOB_DONE;
+        (void)snprintf(record->message, sizeof record->message, "%s",
+                       stop_reason_text(record->survey_only
+                                            ? STOP_COMPLETED
+                                            : study_results(job->work->study)->stop_reason));
+    }
+}
+
+static void count_ending(struct machine *machine, const struct record *record)
+{
+    machine->metrics.jobs_done += record->state == JOB_DONE;
+    machine->metrics.jobs_failed += record->state == JOB_FAILED;
+    machine->metrics.jobs_cancelled += record->state == JOB_CANCELLED;
+    log_info("job %" PRIu64 " %s: %s", record->id, job_state_name(record->state), record->message);
+}
+
+bool job_bury(struct machine *machine, struct job *job, struct error *err)
+{
+    struct store *store = machine->options.store;
+    const bool has_survey = job->record.survey_only && job->record.state == JOB_DONE;
+    struct bytes outcome = {0}, survey = {0};
+    bool ok = pack_outcome(machine, job, true, &outcome, err) &&
+              (!has_survey || survey_pack(&job->work->survey, &survey, err));
+    if (ok) {
+        /* Other endings would come about again if they were lost. */
+        store_begin(store, job->record.state == JOB_CANCELLED ? SURVIVES_POWER_CUT : SURVIVES_CRASH);
+        store_drop(store, key_of(job, DOCUMENT_STUDY));
+        store_update(store, &job->record);
+        put_document(machine, job, DOCUMENT_OUTCOME, outcome);
+        put_document(machine, job, DOCUMENT_SURVEY, survey);
+        ok = store_end(store, err);
+        machine->metrics.store_failing = !ok;
+    }
+    free(outcome.data);
+    free(survey.data);
+    if (ok) {
+        count_ending(machine, &job->record);
+        job_destroy(machine, job);
+    }
+    return ok;
+}
