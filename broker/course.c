@@ -55,7 +55,8 @@ size_t course_useful_workers(struct work *work)
         struct arena arena = {0};
         struct solver plan;
         struct error ignored;
-        const bool ok = planner_plan(work->problem, &work->survey, MOST_WANTED, &plan, &arena, &ignored);
+        const bool ok =
+            planner_plan(work->problem, &work->survey, MOST_WANTED, &plan, &arena, &ignored);
         work->useful_workers = ok ? plan.partitions : 1;
         arena_release(&arena);
     }

@@ -65,7 +65,8 @@ struct job *job_find(const struct machine *machine, uint64_t id)
 static struct document_key key_of(const struct job *job, unsigned document)
 {
     const uint64_t latest = job->record.iterates - 1;
-    return (struct document_key){job->record.id, document, document == DOCUMENT_ITERATE ? latest : 0};
+    return (struct document_key){job->record.id, document,
+                                 document == DOCUMENT_ITERATE ? latest : 0};
 }
 
 static bool read_document(const struct machine *machine, const struct job *job, unsigned document,
@@ -80,12 +81,13 @@ static bool resume(const struct machine *machine, struct job *job, struct error 
     struct work *work = job->work;
     struct arena arena = {0};
     struct bytes study, survey, iterate;
-    bool ok = read_document(machine, job, DOCUMENT_STUDY, &arena, &study, err) &&
-              read_document(machine, job, DOCUMENT_SURVEY, &arena, &survey, err) &&
-              read_document(machine, job, DOCUMENT_ITERATE, &arena, &iterate, err) &&
-              survey_unpack(survey, &work->survey, err) &&
-              outcome_unpack(iterate, &work->submitted, &work->outcome, err) &&
-              store_iterate_bytes(machine->options.store, job->record.id, &work->iterate_bytes, err);
+    bool ok =
+        read_document(machine, job, DOCUMENT_STUDY, &arena, &study, err) &&
+        read_document(machine, job, DOCUMENT_SURVEY, &arena, &survey, err) &&
+        read_document(machine, job, DOCUMENT_ITERATE, &arena, &iterate, err) &&
+        survey_unpack(survey, &work->survey, err) &&
+        outcome_unpack(iterate, &work->submitted, &work->outcome, err) &&
+        store_iterate_bytes(machine->options.store, job->record.id, &work->iterate_bytes, err);
     if (ok) {
         work->surveyed = true;
         work->study = study_restore(&work->submitted, study.data, study.size, err);
@@ -95,7 +97,8 @@ static bool resume(const struct machine *machine, struct job *job, struct error 
     return ok || fail_in(err, "cannot resume from iteration %" PRIu64, job->record.iterates - 1);
 }
 
-/* Packing a large problem again takes a while, and only a study that adds output makes it needed. */
+/* Packing a large problem again takes a while, and only a study that adds output makes it needed.
+ */
 static bool pack_for_workers(struct work *work, struct bytes submitted, struct error *err)
 {
     work->problem = study_problem(work->study);
@@ -108,8 +111,8 @@ static bool pack_for_workers(struct work *work, struct bytes submitted, struct e
     return true;
 }
 
-bool job_load_from(struct machine *machine, struct job *job, struct problem *problem,
-                   struct bytes frame, struct error *err)
+bool job_prepare_from(struct machine *machine, struct job *job, struct problem *problem,
+                      struct bytes frame, struct error *err)
 {
     struct work *work = job->work = calloc(1, sizeof *work);
     if (!work) {
@@ -129,14 +132,14 @@ bool job_load_from(struct machine *machine, struct job *job, struct problem *pro
     return false;
 }
 
-bool job_load(struct machine *machine, struct job *job, struct error *err)
+bool job_prepare(struct machine *machine, struct job *job, struct error *err)
 {
     struct arena arena = {0};
     struct bytes frame;
     struct problem problem;
     const bool ok = read_document(machine, job, DOCUMENT_PROBLEM, &arena, &frame, err) &&
                     problem_unpack(frame, &problem, err) &&
-                    job_load_from(machine, job, &problem, frame, err);
+                    job_prepare_from(machine, job, &problem, frame, err);
     arena_release(&arena);
     return ok;
 }
@@ -160,8 +163,11 @@ void job_count_traffic(struct job *job, size_t bytes, const Pb__Array *array)
     struct bytes_moved *moved = &job->work->outcome.traffic.broker;
     moved->sent += bytes;
     moved->raw += bytes;
-    if (array && bytes >= array_bytes(array))
-        moved->raw += array->count * sizeof(double) - array_bytes(array);
+    if (!array || bytes == 0)
+        return;
+    moved->raw += array->count * sizeof(double);
+    for (size_t i = 0; i < array->n_chunks; i++)
+        moved->raw -= array->chunks[i].len;
 }
 
 static bool pack_outcome(const struct machine *machine, const struct job *job, bool with_timeline,
@@ -275,7 +281,8 @@ bool job_bury(struct machine *machine, struct job *job, struct error *err)
               (!has_survey || survey_pack(&job->work->survey, &survey, err));
     if (ok) {
         /* Other endings would come about again if they were lost. */
-        store_begin(store, job->record.state == JOB_CANCELLED ? SURVIVES_POWER_CUT : SURVIVES_CRASH);
+        store_begin(store,
+                    job->record.state == JOB_CANCELLED ? SURVIVES_POWER_CUT : SURVIVES_CRASH);
         store_drop(store, key_of(job, DOCUMENT_STUDY));
         store_update(store, &job->record);
         put_document(machine, job, DOCUMENT_OUTCOME, outcome);

@@ -54,7 +54,8 @@ struct job {
 
     unsigned strikes; /* failed tries since an evaluation last ended */
     double struck_at;
-    double isolated_until; /* two of its workers could not reach each other, so it takes no new one */
+    double
+        isolated_until; /* two of its workers could not reach each other, so it takes no new one */
 };
 
 /* Puts a stored job in the queue. */
@@ -66,11 +67,11 @@ void job_destroy(struct machine *machine, struct job *job);
 struct job *job_find(const struct machine *machine, uint64_t id);
 
 /* Makes job->work from the store, at the last iteration saved. */
-bool job_load(struct machine *machine, struct job *job, struct error *err);
+bool job_prepare(struct machine *machine, struct job *job, struct error *err);
 
 /* The same for a new job whose problem has been unpacked from the frame. Takes over the problem. */
-bool job_load_from(struct machine *machine, struct job *job, struct problem *problem,
-                   struct bytes frame, struct error *err);
+bool job_prepare_from(struct machine *machine, struct job *job, struct problem *problem,
+                      struct bytes frame, struct error *err);
 
 /* Tells those who watch it. */
 void job_touch(struct machine *machine, struct job *job);

@@ -86,9 +86,11 @@ static bool enter_experience(const struct round *round, struct experience *last)
     last->hands = arena_alloc(&last->arena, round->member_count, sizeof *last->hands);
     for (size_t i = 0; last->hands && i < round->member_count; i++)
         if (round->members[i].worker)
-            last->hands[last->hand_count++] = (struct hand){round->members[i].id, speed_of(tally, i)};
+            last->hands[last->hand_count++] =
+                (struct hand){round->members[i].id, speed_of(tally, i)};
     if (tally->total.gradient && round->epoch == 1)
-        last->costs = arena_copy(&last->arena, tally->costs, tally->partitions, sizeof *last->costs);
+        last->costs =
+            arena_copy(&last->arena, tally->costs, tally->partitions, sizeof *last->costs);
     return !last->arena.failed;
 }
 

@@ -58,8 +58,8 @@ static void write_metrics(const struct machine_metrics *m, FILE *out)
     };
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
         const char *name = rows[i].name;
-        (void)fprintf(out, "# HELP paradj_%s %s\n# TYPE paradj_%s %s\nparadj_%s %" PRIu64 "\n", name,
-                      rows[i].help, name, strstr(name, "_total") ? "counter" : "gauge", name,
+        (void)fprintf(out, "# HELP paradj_%s %s\n# TYPE paradj_%s %s\nparadj_%s %" PRIu64 "\n",
+                      name, rows[i].help, name, strstr(name, "_total") ? "counter" : "gauge", name,
                       rows[i].value);
     }
 }
@@ -138,10 +138,10 @@ static bool start(struct metrics_page *page, const char *address, struct error *
         chosen = chosen->ai_next;
 
     const unsigned flags = MHD_USE_EPOLL | (chosen->ai_family == AF_INET6 ? MHD_USE_IPv6 : 0);
-    page->daemon = page->start_daemon(flags, 0, NULL, NULL, answer, page, MHD_OPTION_SOCK_ADDR,
-                                      chosen->ai_addr, MHD_OPTION_CONNECTION_LIMIT,
-                                      (unsigned)MOST_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT,
-                                      (unsigned)IDLE_SECONDS, MHD_OPTION_END);
+    page->daemon =
+        page->start_daemon(flags, 0, NULL, NULL, answer, page, MHD_OPTION_SOCK_ADDR,
+                           chosen->ai_addr, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS,
+                           MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS, MHD_OPTION_END);
     const int cause = errno;
     freeaddrinfo(found);
     if (!page->daemon)

@@ -26,8 +26,7 @@ static bool strike(const struct machine *machine, struct job *job)
  * job is blamed again only when the worker that took over from a lost one is lost in turn. */
 static bool is_to_blame(const struct job *job, const struct member *member)
 {
-    return !member->worker->draining &&
-           (job->strikes == 0 || member->enlisted >= job->struck_at) &&
+    return !member->worker->draining && (job->strikes == 0 || member->enlisted >= job->struck_at) &&
            member->worker->heard + heartbeat_seconds >= member->enlisted;
 }
 

@@ -47,7 +47,8 @@ static void compare_holding(struct machine *machine, struct worker *worker,
         pool_send_stop(machine, worker, holding->job, holding->round);
 }
 
-static void count_traffic(struct machine *machine, struct worker *worker, const Pb__Traffic *traffic)
+static void count_traffic(struct machine *machine, struct worker *worker,
+                          const Pb__Traffic *traffic)
 {
     if (!traffic || traffic->raw < worker->traffic.raw || traffic->sent < worker->traffic.sent)
         return;

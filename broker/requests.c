@@ -52,7 +52,8 @@ static bool name_job(struct exchange *exchange, const struct record *record, str
 static bool submit(struct exchange *exchange, struct error *err)
 {
     struct record record;
-    if (!submission_take(exchange->machine, exchange->sender->name, &exchange->request, &record, err))
+    if (!submission_take(exchange->machine, exchange->sender->name, &exchange->request, &record,
+                         err))
         return false;
     exchange->reply.chunk.offset = exchange->request.chunk.size - record.missing;
     return record.missing > 0 || name_job(exchange, &record, err);
@@ -82,7 +83,8 @@ static bool locate_iterate(struct exchange *exchange, const struct record *recor
         return fail(err, ERROR_INPUT,
                     "job %" PRIu64 " has no iteration %" PRIu64 "; its latest is %" PRIu64,
                     record->id, key->iteration, latest);
-    if (key->iteration == latest && job_state_ended(record->state) && !store_has(exchange->store, *key))
+    if (key->iteration == latest && job_state_ended(record->state) &&
+        !store_has(exchange->store, *key))
         *key = (struct document_key){record->id, DOCUMENT_OUTCOME, 0};
     return true;
 }
@@ -93,11 +95,12 @@ static bool explain_absence(const struct exchange *exchange, const struct record
     if (exchange->request.chunk.offset > 0)
         return fail(err, ERROR_INPUT, "that part of job %" PRIu64 " is no longer kept", record->id);
     if (exchange->request.document == DOCUMENT_ITERATE)
-        return fail(err, ERROR_INPUT,
-                    "iteration %" PRIu64 " of job %" PRIu64
-                    " is no longer kept: the broker keeps the latest %.4g MiB of a job's iterations",
-                    exchange->reply.iteration, record->id,
-                    (double)exchange->machine->options.iteration_bytes / (1 << 20));
+        return fail(
+            err, ERROR_INPUT,
+            "iteration %" PRIu64 " of job %" PRIu64
+            " is no longer kept: the broker keeps the latest %.4g MiB of a job's iterations",
+            exchange->reply.iteration, record->id,
+            (double)exchange->machine->options.iteration_bytes / (1 << 20));
     if (!job_state_ended(record->state))
         return fail(err, ERROR_INPUT, "job %" PRIu64 " has not ended yet", record->id);
     return fail(err, ERROR_INPUT, "job %" PRIu64 " has no such result", record->id);
@@ -132,7 +135,7 @@ static bool cancel(struct exchange *exchange, struct error *err)
         /* After a restart its best point is only in the store. If it cannot be read from there, the
          * job is cancelled without it. */
         if (!job->work && record.iterates > 0)
-            (void)job_load(machine, job, err);
+            (void)job_prepare(machine, job, err);
         struct error cause;
         error_set(&cause, ERROR_CANCELLED, "the job was cancelled");
         job_end(machine, job, &cause);
@@ -171,14 +174,16 @@ static bool list_jobs(struct exchange *exchange, struct error *err)
         reply->more = record.id > 0;
         if (!reply->more || reply->job_count == PAGE_JOBS)
             return true;
-        reply->jobs[reply->job_count++] = status_of_job(exchange->machine, &record, &exchange->arena);
+        reply->jobs[reply->job_count++] =
+            status_of_job(exchange->machine, &record, &exchange->arena);
     }
     return fail_memory(err);
 }
 
 static bool list_workers(struct exchange *exchange, struct error *err)
 {
-    status_of_workers(exchange->machine, visible_owner(exchange), &exchange->reply, &exchange->arena);
+    status_of_workers(exchange->machine, visible_owner(exchange), &exchange->reply,
+                      &exchange->arena);
     return !exchange->arena.failed || fail_memory(err);
 }
 
@@ -201,7 +206,8 @@ static bool check_role(enum role role, struct error *err)
 bool requests_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
                       struct error *err)
 {
-    struct exchange exchange = {.machine = machine, .store = machine->options.store, .sender = sender};
+    struct exchange exchange = {
+        .machine = machine, .store = machine->options.store, .sender = sender};
     const bool sound = client_request_unpack(frame, &exchange.arena, &exchange.request, err) &&
                        check_role(sender->role, err);
     exchange.reply.number = exchange.request.number;

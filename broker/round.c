@@ -33,7 +33,8 @@ static struct member *enlist(const struct machine *machine, struct job *job, str
     if (round->member_count == round->member_room || !list_append(&worker->running, job))
         return NULL;
     struct member *member = &round->members[round->member_count++];
-    *member = (struct member){.id = worker->id, .worker = worker, .arrived = machine->now, .enlisted = machine->now};
+    *member = (struct member){
+        .id = worker->id, .worker = worker, .arrived = machine->now, .enlisted = machine->now};
     return member;
 }
 

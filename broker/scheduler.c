@@ -65,7 +65,8 @@ static bool may_crowd(const struct worker *worker, const struct job *job)
     const double bytes = pool_bytes_of(&worker->running);
     return !is_suspect(job) &&
            (work->expected_seconds < long_seconds || worker->running.count < MOST_LONG_ROUNDS) &&
-           (work->trajectory_bytes == 0 || bytes + work->trajectory_bytes <= (double)worker->memory);
+           (work->trajectory_bytes == 0 ||
+            bytes + work->trajectory_bytes <= (double)worker->memory);
 }
 
 static bool anyone_has_room(struct machine *machine)
@@ -79,7 +80,7 @@ static bool anyone_has_room(struct machine *machine)
 /* The workers that a job could be given now, the best first. */
 struct offer {
     struct list workers;
-    size_t able;    /* in the whole pool, busy or not */
+    size_t able;     /* in the whole pool, busy or not */
     size_t veterans; /* able ones that had its last evaluation */
 };
 
@@ -164,13 +165,14 @@ static bool open_round(struct machine *machine, struct job *job, struct list *wo
     const size_t partitions = job->work->outcome.solver.partitions;
     if (workers->count > partitions)
         workers->count = partitions;
-    return (assembling && workers->count < partitions) || course_evaluate(machine, job, workers, err);
+    return (assembling && workers->count < partitions) ||
+           course_evaluate(machine, job, workers, err);
 }
 
 static void take_turn(struct machine *machine, struct job *job)
 {
     struct error err;
-    if (!job->work && !job_load(machine, job, &err)) {
+    if (!job->work && !job_prepare(machine, job, &err)) {
         job_end(machine, job, &err);
         return;
     }

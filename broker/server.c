@@ -80,6 +80,12 @@ static bool knows_key(const void *state, const char *key)
     return keyring_identify(state, key, name) != ROLE_NONE;
 }
 
+static bool is_loopback(const struct endpoint *endpoint)
+{
+    return strncmp(endpoint->host, "127.", 4) == 0 || strcmp(endpoint->host, "::1") == 0 ||
+           strcmp(endpoint->host, "localhost") == 0;
+}
+
 /* The address for the access files, where none is advertised. One that `keygen` wrote is kept if
  * the broker listens on every interface, since it may be a name that only others can resolve. */
 static bool choose_address(const struct server *server, const char *bound,
@@ -89,7 +95,7 @@ static bool choose_address(const struct server *server, const char *bound,
     if (!endpoint_parse(bound, BROKER_PORT, &own, err) ||
         !endpoint_parse(server->access.address, BROKER_PORT, &known, err))
         return false;
-    if (endpoint_is_wildcard(&own) && !endpoint_is_loopback(&known))
+    if (endpoint_is_wildcard(&own) && !is_loopback(&known))
         own = known;
     else if (endpoint_is_wildcard(&own) && gethostname(own.host, sizeof own.host - 1) != 0)
         return fail(err, ERROR_INPUT, "this machine has no name; give --advertise");
@@ -97,21 +103,18 @@ static bool choose_address(const struct server *server, const char *bound,
     return true;
 }
 
-static bool listen_publicly(struct server *server, struct error *err)
+static bool listen_publicly(struct server *server, const char *wanted, struct error *err)
 {
     const struct server_options *options = server->options;
-    struct endpoint endpoint;
-    if (!endpoint_parse(options->listen ? options->listen : "127.0.0.1", BROKER_PORT, &endpoint, err))
-        return false;
     char address[ENDPOINT_SIZE], bound[ENDPOINT_SIZE];
-    endpoint_format(&endpoint, address);
     server->gate = gate_open(server->context, knows_key, options->state, err);
     if (!server->gate)
         return false;
-    server->socket = socket_listen(server->context, address, &server->access.keys, bound, err);
-    if (!server->socket || (!options->advertise && !choose_address(server, bound, address, err)) ||
-        !keyring_prepare(options->state, options->advertise ? options->advertise : address,
-                         &server->access, err))
+    server->socket = socket_listen(server->context, wanted, &server->access.keys, bound, err);
+    if (!server->socket)
+        return false;
+    if (!options->advertise && !(choose_address(server, bound, address, err) &&
+                                 keyring_prepare(options->state, address, &server->access, err)))
         return false;
     log_info("listening on %s; the access files in %s give %s", bound, options->state,
              server->access.address);
@@ -120,10 +123,25 @@ static bool listen_publicly(struct server *server, struct error *err)
 
 static bool open_public(struct server *server, struct error *err)
 {
+    const struct server_options *options = server->options;
     /* A limit on the size of files should fail a write, as a full disk does. */
     (void)signal(SIGXFSZ, SIG_IGN);
-    return keyring_prepare(server->options->state, NULL, &server->access, err) &&
-           lock_state(server, err) && open_store(server, err) && listen_publicly(server, err);
+    struct endpoint endpoint;
+    if (!endpoint_parse(options->listen ? options->listen : "127.0.0.1", BROKER_PORT, &endpoint,
+                        err))
+        return false;
+    char wanted[ENDPOINT_SIZE];
+    endpoint_format(&endpoint, wanted);
+
+    /* Others may read the access files as soon as they exist, so if the address is known it is
+     * there from the start. A folder that another broker holds is left as it is. */
+    const bool is_known = endpoint.host[0] && endpoint.port > 0 && !endpoint_is_wildcard(&endpoint);
+    const char *address = !options->advertise && is_known ? wanted : options->advertise;
+    const bool exists = access(options->state, F_OK) == 0;
+    return (!exists || lock_state(server, err)) &&
+           keyring_prepare(options->state, address, &server->access, err) &&
+           (exists || lock_state(server, err)) && open_store(server, err) &&
+           listen_publicly(server, wanted, err);
 }
 
 /* The socket comes first, so that workers connect while the store is being made. */
@@ -149,7 +167,8 @@ static bool open_server(struct server *server, struct error *err)
     (void)clock_gettime(CLOCK_REALTIME, &wall);
     server->epoch = (double)wall.tv_sec + 1e-9 * (double)wall.tv_nsec - monotonic_seconds();
     server->context = socket_context_new(err);
-    if (!server->context || !(options->state ? open_public(server, err) : open_private(server, err)))
+    if (!server->context ||
+        !(options->state ? open_public(server, err) : open_private(server, err)))
         return false;
 
     const struct machine_options machine_options = {
@@ -207,7 +226,8 @@ static void serve(const struct server *server)
     double page_due = INFINITY;
     while (!*server->options->stop) {
         const double due = fmin(machine_advance(server->machine, clock_of(server)), page_due);
-        socket_poll(items, server->page ? 2 : 1, fmax(0, fmin(due - clock_of(server), longest_wait)));
+        socket_poll(items, server->page ? 2 : 1,
+                    fmax(0, fmin(due - clock_of(server), longest_wait)));
         if (items[1].revents || clock_of(server) >= page_due)
             page_due = clock_of(server) + metrics_serve(server->page);
         receive_batch(server);

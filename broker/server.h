@@ -17,7 +17,7 @@ struct server_options {
      * memory, uses no keys, and so must listen on an ipc address. */
     const char *state;
     const char *listen;    /* NULL for loopback; a port of 0 takes any free one */
-    const char *advertise; /* for the access files; NULL keeps the one given before, or `listen` */
+    const char *advertise; /* for the access files; NULL to follow `listen` */
     const char *metrics;   /* HOST:PORT, or NULL */
 
     /* A private broker's pool. Jobs are planned for this many workers even before they have all

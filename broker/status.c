@@ -122,7 +122,8 @@ bool status_hold(struct machine *machine, const struct route *route,
     }
     const double seconds =
         live->record.state == JOB_RUNNING ? progress_seconds : CLIENT_HOLD_MILLISECONDS / 1e3;
-    *watcher = (struct watcher){*route, request->number, job, live->revision, machine->now + seconds};
+    *watcher =
+        (struct watcher){*route, request->number, job, live->revision, machine->now + seconds};
     return true;
 }
 
@@ -148,7 +149,8 @@ void status_tell_watchers(struct machine *machine)
     for (size_t i = 0; i < watchers->count; i++) {
         struct watcher *watcher = watchers->items[i];
         const struct job *job = job_find(machine, watcher->job);
-        if (job && job->revision == watcher->revision && !machine_reached(machine, watcher->until)) {
+        if (job && job->revision == watcher->revision &&
+            !machine_reached(machine, watcher->until)) {
             watchers->items[kept++] = watcher;
             continue;
         }

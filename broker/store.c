@@ -13,11 +13,13 @@ enum {
     RESERVE_BYTES = 16 << 20, /* a few times the log that SQLite keeps between checkpoints */
 };
 
-/* A document is kept in the chunks in which it travels, so that no request handles more than one. */
+/* A document is kept in the chunks in which it travels, so that no request handles more than one.
+ */
 static const char schema[] =
     "BEGIN;"
     "CREATE TABLE jobs (id INTEGER PRIMARY KEY AUTOINCREMENT, owner TEXT, token BLOB, name TEXT,"
-    "  size INTEGER, missing INTEGER, survey_only INTEGER, task INTEGER, state INTEGER, error INTEGER,"
+    "  size INTEGER, missing INTEGER, survey_only INTEGER, task INTEGER, state INTEGER, error "
+    "INTEGER,"
     "  message TEXT, iterates INTEGER, evaluations INTEGER, objective REAL, gradient_norm REAL,"
     "  submitted REAL, started REAL, ended REAL, UNIQUE (owner, token));"
     "CREATE INDEX jobs_of_owner ON jobs (owner);"
@@ -130,8 +132,8 @@ bool store_end(struct store *store, struct error *err)
 void store_insert(struct store *store, struct record *record,
                   const uint8_t token[CLIENT_TOKEN_SIZE])
 {
-    database_query(&store->database, "INSERT INTO jobs (owner, token, size) VALUES (?, ?, ?)", "tbi",
- record->owner, token, (size_t)CLIENT_TOKEN_SIZE, record->size);
+    database_query(&store->database, "INSERT INTO jobs (owner, token, size) VALUES (?, ?, ?)",
+                   "tbi", record->owner, token, (size_t)CLIENT_TOKEN_SIZE, record->size);
     record->id = (uint64_t)sqlite3_last_insert_rowid(store->database.connection);
 }
 
@@ -157,9 +159,9 @@ void store_remove(struct store *store, uint64_t job)
 void store_remove_uploads(struct store *store, double before)
 {
     for (;;) {
-        const uint64_t job = only_count(database_query(
-            &store->database, "SELECT id FROM jobs WHERE missing > 0 AND submitted < ?", "d",
-            before));
+        const uint64_t job = only_count(
+            database_query(&store->database,
+                           "SELECT id FROM jobs WHERE missing > 0 AND submitted < ?", "d", before));
         if (job == 0)
             return;
         store_remove(store, job);
@@ -216,9 +218,10 @@ void store_trim_iterates(struct store *store, uint64_t job, uint64_t limit, uint
 
 bool store_iterate_bytes(struct store *store, uint64_t job, uint64_t *bytes, struct error *err)
 {
-    *bytes = only_count(database_query(
-        &store->database, "SELECT sum(size) FROM chunks WHERE job = ? AND document = ? AND start = 0",
-        "ii", job, (uint64_t)DOCUMENT_ITERATE));
+    *bytes = only_count(
+        database_query(&store->database,
+                       "SELECT sum(size) FROM chunks WHERE job = ? AND document = ? AND start = 0",
+                       "ii", job, (uint64_t)DOCUMENT_ITERATE));
     return database_check(&store->database, err);
 }
 
@@ -305,11 +308,11 @@ bool store_find_unfinished(struct store *store, uint64_t after, struct record *r
 static sqlite3_stmt *select_chunk(struct store *store, struct document_key key, uint64_t offset,
                                   struct document_chunk *chunk)
 {
-    sqlite3_stmt *row = database_query(&store->database,
-                                       "SELECT size, bytes FROM chunks WHERE job = ?"
-                                       " AND document = ? AND iteration = ? AND start = ?",
-                                       "iiii", key.job, (uint64_t)key.document, key.iteration,
-                                       offset);
+    sqlite3_stmt *row =
+        database_query(&store->database,
+                       "SELECT size, bytes FROM chunks WHERE job = ?"
+                       " AND document = ? AND iteration = ? AND start = ?",
+                       "iiii", key.job, (uint64_t)key.document, key.iteration, offset);
     *chunk = (struct document_chunk){.offset = offset};
     if (row) {
         chunk->size = column_count(row, 0);

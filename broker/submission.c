@@ -23,9 +23,10 @@ static bool has_room(const struct machine *machine, const char *owner, uint64_t 
         return fail(err, ERROR_INPUT, "a job's data must take less than %d MiB compressed",
                     FRAME_LIMIT >> 20);
     if (fairness_jobs_of(machine, owner) >= machine->options.queue_limit)
-        return fail(err, ERROR_SYSTEM,
-                    "the queue is full: you have %zu unfinished jobs; wait for some, or cancel them",
-                    machine->options.queue_limit);
+        return fail(
+            err, ERROR_SYSTEM,
+            "the queue is full: you have %zu unfinished jobs; wait for some, or cancel them",
+            machine->options.queue_limit);
     if (!store_has_room(machine->options.store, size))
         return fail(err, ERROR_SYSTEM, "the broker's disk is full; remove some jobs");
     return true;
@@ -99,7 +100,7 @@ static bool make_job(struct machine *machine, const struct client_request *reque
         store_chunk(machine, request, record, err) ? job_admit(machine, record, err) : NULL;
     if (!job || machine->jobs.count > LOADED_AHEAD)
         arena_release(&problem->arena);
-    else if (!job_load_from(machine, job, problem, frame, err))
+    else if (!job_prepare_from(machine, job, problem, frame, err))
         job_end(machine, job, err);
     if (job)
         log_info("job %" PRIu64 " '%s' came from %s", record->id, record->name, record->owner);

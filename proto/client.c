@@ -183,7 +183,8 @@ bool client_reply_pack(const struct client_reply *reply, struct bytes *frame, st
 bool client_reply_unpack(struct bytes frame, struct arena *arena, struct client_reply *reply,
                          struct error *err)
 {
-    const Pb__Reply *message = frame_unpack(frame, CHANNEL_REPLY, &pb__reply__descriptor, arena, err);
+    const Pb__Reply *message =
+        frame_unpack(frame, CHANNEL_REPLY, &pb__reply__descriptor, arena, err);
     if (!message)
         return false;
     *reply = (struct client_reply){

@@ -1,7 +1,7 @@
 /* What a client asks of the broker, and the replies: client.proto as plain structs.
  *
- * Every request gets one reply, and may safely be sent again. Anything large (a problem, an outcome,
- * an iterate) is encoded as one document, which travels in chunks. */
+ * Every request gets one reply, and may safely be sent again. Anything large (a problem, an
+ * outcome, an iterate) is encoded as one document, which travels in chunks. */
 #pragma once
 
 #include "common/outcome.h"

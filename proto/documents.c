@@ -6,7 +6,8 @@
 static bool pack_and_release(const ProtobufCMessage *message, struct arena *arena,
                              struct bytes *frame, struct error *err)
 {
-    const bool ok = arena->failed ? fail_memory(err) : frame_pack(CHANNEL_RECORD, message, frame, err);
+    const bool ok =
+        arena->failed ? fail_memory(err) : frame_pack(CHANNEL_RECORD, message, frame, err);
     arena_release(arena);
     return ok;
 }

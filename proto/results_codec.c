@@ -197,6 +197,7 @@ bool results_decode(const Pb__Results *message, const struct problem *problem,
            decode_needed(message->controls, size, &results->controls, arena, err) &&
            decode_optional(message->gradient, size, &results->gradient, arena, err) &&
            decode_optional(message->start, size, &results->start, arena, err) &&
-           (outputs == 0 || decode_needed(message->output, outputs, &results->output, arena, err)) &&
+           (outputs == 0 ||
+            decode_needed(message->output, outputs, &results->output, arena, err)) &&
            traces_decode(message->traces, problem, &results->traces, arena, err);
 }
