@@ -17,7 +17,16 @@ static const double FIRST_STEP = 0.1;
 static const double RTOL_MARGIN = 10, UNCERTAINTY_MARGIN = 3;
 /* A random unit vector in n dimensions sees at most about this over √n of any other. */
 static const double RANDOM_SHARE = 3;
+/* Differences lose digits, so solve more accurately than the job asks, while that is cheap. */
+static const double TIGHTENING = 0.01, TIGHTEST_RTOL = 1e-8;
 static const double GROSS_ERROR = 0.1;
+
+double check_rtol(const struct solver *solver)
+{
+    const bool is_pinned = solver->tolerance > 0 || solver->atol > 0;
+    return is_pinned ? solver->rtol
+                     : fmax(TIGHTENING * solver->rtol, fmin(solver->rtol, TIGHTEST_RTOL));
+}
 
 void check_init(struct check *check, const struct problem *problem, struct arena *arena)
 {

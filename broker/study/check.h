@@ -21,6 +21,9 @@ struct check {
     } state;
 };
 
+/* The rtol that the problem given to check_init should have, for a job with this solver. */
+double check_rtol(const struct solver *solver);
+
 /* Failure shows in arena->failed. */
 void check_init(struct check *check, const struct problem *problem, struct arena *arena);
 void check_enrol(struct check *check, struct ledger *ledger);

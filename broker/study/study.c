@@ -103,14 +103,16 @@ static bool set_up(struct study *study, const struct problem *problem, struct er
     point_init(&study->trial, problem, arena);
     study->start = arena_doubles(arena, controls_size(problem), 1);
     recorder_init(&study->recorder, problem, arena);
-    if (problem->task == TASK_CHECK)
-        check_init(&study->check, problem, arena);
-    if (arena->failed)
-        return fail_memory(err);
-
     study->for_workers = *problem;
     study->for_workers.arena = (struct arena){0};
     study->for_workers.output = study->recorder.combined;
+    if (problem->task == TASK_CHECK) {
+        study->for_workers.solver.rtol = check_rtol(&problem->solver);
+        check_init(&study->check, &study->for_workers, arena);
+    }
+    if (arena->failed)
+        return fail_memory(err);
+
     controls_read(problem, study->start);
     if (problem->task == TASK_OPTIMIZE) {
         make_start_feasible(study);

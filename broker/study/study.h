@@ -19,7 +19,8 @@ struct study *study_new(const struct problem *problem, struct error *err);
 void study_destroy(struct study *study);
 
 /* The problem that workers, the planner and the review must be given. It is the job's own, but for
- * its `output`, which gains the rows and times that the report draws. */
+ * its `output`, which gains the rows and times that the report draws, and the tighter
+ * rtol of a `check`. */
 const struct problem *study_problem(const struct study *study);
 
 /* Fills in everything but the plan, or returns false if the task has ended. Asking again gives the
