@@ -3,7 +3,7 @@
  *
  *     bench_kernels [SIDE...] */
 #include "worker/models/models.h"
-#include "worker/models/probe.h"
+#include "worker/models/noise.h"
 #include "worker/numerics/vector.h"
 #include "worker/numerics/vector_sets.h"
 
@@ -136,7 +136,7 @@ static void report(struct bench *b, const char *name, kernel *run, size_t touche
 {
     const size_t n = b->n;
     for (size_t i = 0; i < touched * b->vectors.stride; i++)
-        b->vectors.data[i] = probe_number(i);
+        b->vectors.data[i] = noise_at(i);
     const double seconds = best_seconds(b, run);
     const double rate = (double)(moves * n * sizeof(double)) / seconds;
     b->n = touched * n / 2;
@@ -183,7 +183,7 @@ static bool laplacian(struct problem *problem, size_t side, const size_t *place,
 static void shuffle(size_t side, size_t *place)
 {
     for (size_t i = 0; i < side * side; i++) {
-        const size_t j = i - (size_t)(fabs(probe_number(i)) * (double)(i % side));
+        const size_t j = i - (size_t)(fabs(noise_at(i)) * (double)(i % side));
         const size_t kept = place[i];
         place[i] = place[j];
         place[j] = kept;
@@ -231,7 +231,7 @@ static bool report_grid(struct bench *b, struct problem *problem, size_t side)
     if (!b->vectors.data)
         return fail_memory(&b->err);
     for (size_t k = 0; k < (size_t)BASIS * RESULTS; k++)
-        b->weights[k] = probe_number(k);
+        b->weights[k] = noise_at(k);
     printf("\n%4zu x %-4zu %-22s %10s %7s %9s %7s\n", side, side, vector_set_name(vector_set()),
            "us", "GB/s", "y += a x", "ratio");
 

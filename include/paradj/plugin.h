@@ -4,9 +4,9 @@
  *
  *     cc -O2 -shared -fPIC -o plugins/NAME.so NAME.c
  *
- * A worker calls from one thread, but at any times and in any order, and it may hold several
- * instances. So a result must depend on the call's arguments alone. An output overlaps no input,
- * and arrives filled with rubbish: write all of it. */
+ * An instance is called from one thread, for any times in any order, but other instances may be
+ * running on other threads. So keep no mutable globals, and let a result depend on the call's
+ * arguments alone. An output overlaps no input, and arrives filled with rubbish: write it all. */
 #ifndef PARADJ_PLUGIN_H
 #define PARADJ_PLUGIN_H
 

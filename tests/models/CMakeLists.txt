@@ -25,3 +25,8 @@ paradj_test_plugin(partial plugins/square.c ADJOINT=NULL)
 paradj_test_plugin(nameless plugins/square.c TABLE=other_name)
 target_compile_definitions(models_test_plugin PRIVATE
                            PLUGIN_DIR="${CMAKE_CURRENT_BINARY_DIR}/plugins")
+
+# The end-to-end tests build the examples as a user would. This holds them to our own warnings.
+add_library(example_plugins OBJECT ${PROJECT_SOURCE_DIR}/examples/enzyme/enzyme.c
+            ${PROJECT_SOURCE_DIR}/examples/kuramoto-sivashinsky/kuramoto-sivashinsky.c)
+target_include_directories(example_plugins PRIVATE ${PROJECT_SOURCE_DIR}/include)

@@ -1,6 +1,6 @@
 #include "tests/models/support.h"
 
-#include "worker/models/probe.h"
+#include "worker/models/noise.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -30,7 +30,7 @@ double *randoms(struct scene *scene, size_t count)
 {
     double *x = zeros(scene, count);
     for (size_t i = 0; i < count; i++)
-        x[i] = probe_number(scene->draws++);
+        x[i] = noise_at(scene->draws++);
     return x;
 }
 

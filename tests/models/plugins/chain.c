@@ -17,6 +17,10 @@ enum {
     DECAY
 };
 
+enum {
+    REFUSAL_PERIOD = 25
+};
+
 static enum paradj_status create(const struct paradj_setup *setup, void **data)
 {
     if (setup->size < 2) {
@@ -73,6 +77,10 @@ static enum paradj_status domain(const struct paradj_point *at)
 
 static enum paradj_status rhs(const struct paradj_point *at, double *out)
 {
+    static unsigned calls;
+    if (has(at, "refuse") && at->t > 0 && ++calls % REFUSAL_PERIOD == 0 &&
+        calls < 3 * REFUSAL_PERIOD)
+        return PARADJ_SMALLER_STEP;
     if (at->t > 0.5 && has(at, "crash"))
         (void)raise(SIGSEGV);
     if (at->t > 0.5 && has(at, "fail"))

@@ -1,9 +1,9 @@
 /* Each derivative is compared with something that has already passed, so that the first failure
  * names the guilty callback: `tangent` with differences of `rhs`, then `adjoint` and `jacobian`
  * with `tangent`. Comparisons go by component, so that a stiff term does not hide a mild one. */
+#include "worker/models/noise.h"
 #include "worker/models/plugin/difference.h"
 #include "worker/models/plugin/plugin.h"
-#include "worker/models/probe.h"
 #include "worker/numerics/vector.h"
 
 #include <math.h>
@@ -134,12 +134,12 @@ static bool try_point(struct check *c, double offset)
     for (size_t i = 0; i < c->n; i++) {
         /* An entry that is tiny beside the rest is more likely near a zero than in other units. */
         const double scale = fmax(fabs(inputs->initial[i]), typical / 100);
-        c->q[i] = inputs->initial[i] + offset * scale * (2 + probe_number(c->draws++)) / 3;
-        c->v[i] = scale * probe_number(c->draws++);
+        c->q[i] = inputs->initial[i] + offset * scale * (2 + noise_at(c->draws++)) / 3;
+        c->v[i] = scale * noise_at(c->draws++);
     }
     for (size_t k = 0; k < c->plugin->parameter_count; k++) {
         const double scale = scale_of(inputs->parameters[k], 1);
-        c->p[k] = inputs->parameters[k] + offset * scale * (2 + probe_number(c->draws++)) / 3;
+        c->p[k] = inputs->parameters[k] + offset * scale * (2 + noise_at(c->draws++)) / 3;
     }
     if (!c->call->set_parameters(c->model, c->p, c->err) ||
         c->call->rhs(c->model, c->t, c->q, spoil(c->n, c->magnitude), c->err) != MODEL_DONE)
@@ -178,7 +178,7 @@ static bool check_adjoint(struct check *c)
     /* Every equation gets the same say, whatever its units. */
     const double typical = scale_of(vector_norm(c->n, NULL, c->magnitude), 1);
     for (size_t i = 0; i < c->n; i++)
-        c->lambda[i] = probe_number(c->draws++) / scale_of(c->magnitude[i], typical);
+        c->lambda[i] = noise_at(c->draws++) / scale_of(c->magnitude[i], typical);
     if (c->call->adjoint(c->model, c->t, c->q, c->lambda, spoil(c->n, c->claim), c->err) !=
         MODEL_DONE)
         return false;

@@ -1,6 +1,6 @@
 #include "worker/models/sparse/mass.h"
 
-#include "worker/models/probe.h"
+#include "worker/models/noise.h"
 #include "worker/models/sparse/pattern.h"
 #include "worker/numerics/vector.h"
 
@@ -52,7 +52,7 @@ static double largest_in_row(const struct matrix *m, size_t i)
 static bool solves_soundly(struct mass *mass, const struct matrix *m, double *x)
 {
     for (size_t i = 0; i < m->rows; i++)
-        x[i] = probe_number(i) * largest_in_row(m, i);
+        x[i] = noise_at(i) * largest_in_row(m, i);
     mass_solve(mass, false, x);
     for (size_t i = 0; i < m->rows; i++) {
         double sum = 0;

@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 /* From -1 to 1, by the SplitMix64 hash. */
-static inline double probe_number(uint64_t index)
+static inline double noise_at(uint64_t index)
 {
     uint64_t z = (index + 1) * 0x9e3779b97f4a7c15U;
     z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
