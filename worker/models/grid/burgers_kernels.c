@@ -2,21 +2,23 @@
 
 #include "worker/models/grid/grid_simd.h"
 
-/* The constants of alpha J + beta. */
+/* The fields of q = (u, v) and x = (a, b), and the constants of alpha J + beta. */
 struct sweep {
-    const double *u, *v;
+    struct cursor u, v, a, b;
     size_t points;
     simd slope_x, slope_y, along, across, centre;
 };
 
-SIMD_INLINE struct sweep make_sweep(struct flow flow, double alpha, double beta)
+SIMD_INLINE struct sweep make_sweep(struct flow flow, const double *x, double alpha, double beta)
 {
     const struct grid *grid = flow.grid;
     const double along = alpha * flow.diffusivity * grid->x.curvature;
     const double across = alpha * flow.diffusivity * grid->y.curvature;
     return (struct sweep){
-        .u = flow.q,
-        .v = flow.q + grid_points(grid),
+        .u = {.field = flow.q},
+        .v = {.field = flow.q + grid_points(grid)},
+        .a = {.field = x},
+        .b = {.field = x + grid_points(grid)},
         .points = grid_points(grid),
         .slope_x = simd_all(alpha * grid->x.slope),
         .slope_y = simd_all(alpha * grid->y.slope),
@@ -39,10 +41,10 @@ SIMD_INLINE struct around transport(const struct sweep *s, simd west, simd east,
     };
 }
 
-SIMD_INLINE void rhs_at(const struct sweep *s, double *out, struct spot at)
+SIMD_INLINE void rhs_at(struct sweep *s, double *out, struct spot at)
 {
-    const struct around u = load_around(s->u, at);
-    const struct around v = load_around(s->v, at);
+    const struct around u = load_around(&s->u, at);
+    const struct around v = load_around(&s->v, at);
     const struct around weight = transport(s, u.centre, u.centre, v.centre, v.centre);
     simd_store(out + at.i, at.count, weigh_around(weight, u));
     simd_store(out + s->points + at.i, at.count, weigh_around(weight, v));
@@ -50,17 +52,17 @@ SIMD_INLINE void rhs_at(const struct sweep *s, double *out, struct spot at)
 
 static void rhs(struct flow flow, double *out)
 {
-    const struct sweep s = make_sweep(flow, 1, 0);
+    struct sweep s = make_sweep(flow, flow.q, 1, 0);
     GRID_FOR(at, flow.grid, rhs_at(&s, out, at));
 }
 
 /* J (a, b) = (L a - a ∂x u - b ∂y u, L b - a ∂x v - b ∂y v). */
-SIMD_INLINE void tangent_at(const struct sweep *s, const struct product *p, struct spot at)
+SIMD_INLINE void tangent_at(struct sweep *s, const struct product *p, struct spot at)
 {
-    const struct around u = load_around(s->u, at);
-    const struct around v = load_around(s->v, at);
-    const struct around a = load_around(p->x, at);
-    const struct around b = load_around(p->x + s->points, at);
+    const struct around u = load_around(&s->u, at);
+    const struct around v = load_around(&s->v, at);
+    const struct around a = load_around(&s->a, at);
+    const struct around b = load_around(&s->b, at);
     const struct around weight = transport(s, u.centre, u.centre, v.centre, v.centre);
     const simd by_x = s->slope_x * a.centre;
     const simd by_y = s->slope_y * b.centre;
@@ -74,18 +76,18 @@ SIMD_INLINE void tangent_at(const struct sweep *s, const struct product *p, stru
 static void tangent(struct flow flow, const struct product *given)
 {
     const struct product p = *given;
-    const struct sweep s = make_sweep(flow, p.alpha, p.beta);
+    struct sweep s = make_sweep(flow, p.x, p.alpha, p.beta);
     GRID_FOR(at, flow.grid, tangent_at(&s, &p, at));
 }
 
 /* Jᵀ (a, b) = (Lᵀa - a ∂x u - b ∂x v, Lᵀb - a ∂y u - b ∂y v), where Lᵀ = ∂x u + ∂y v + D ∇² takes
  * each velocity at the neighbour, and reversed. */
-SIMD_INLINE void adjoint_at(const struct sweep *s, const struct product *p, struct spot at)
+SIMD_INLINE void adjoint_at(struct sweep *s, const struct product *p, struct spot at)
 {
-    const struct around u = load_around(s->u, at);
-    const struct around v = load_around(s->v, at);
-    const struct around a = load_around(p->x, at);
-    const struct around b = load_around(p->x + s->points, at);
+    const struct around u = load_around(&s->u, at);
+    const struct around v = load_around(&s->v, at);
+    const struct around a = load_around(&s->a, at);
+    const struct around b = load_around(&s->b, at);
     const struct around weight = transport(s, -u.west, -u.east, -v.south, -v.north);
     const simd by_x = simd_fma(a.centre, u.west - u.east, b.centre * (v.west - v.east));
     const simd by_y = simd_fma(a.centre, u.south - u.north, b.centre * (v.south - v.north));
@@ -98,7 +100,7 @@ SIMD_INLINE void adjoint_at(const struct sweep *s, const struct product *p, stru
 static void adjoint(struct flow flow, const struct product *given)
 {
     const struct product p = *given;
-    const struct sweep s = make_sweep(flow, p.alpha, p.beta);
+    struct sweep s = make_sweep(flow, p.x, p.alpha, p.beta);
     GRID_FOR(at, flow.grid, adjoint_at(&s, &p, at));
 }
 
@@ -108,10 +110,10 @@ struct reach {
 };
 
 /* Gershgorin's discs for the symmetric and the skew part of J bound its numerical range. */
-SIMD_INLINE void reach_at(const struct sweep *s, struct reach *reach, struct spot at)
+SIMD_INLINE void reach_at(struct sweep *s, struct reach *reach, struct spot at)
 {
-    const struct around u = load_around(s->u, at);
-    const struct around v = load_around(s->v, at);
+    const struct around u = load_around(&s->u, at);
+    const struct around v = load_around(&s->v, at);
     const simd ux = s->slope_x * (u.east - u.west);
     const simd uy = s->slope_y * (u.north - u.south);
     const simd vx = s->slope_x * (v.east - v.west);
@@ -132,7 +134,7 @@ SIMD_INLINE void reach_at(const struct sweep *s, struct reach *reach, struct spo
 
 static struct spectrum advection_range(struct flow flow)
 {
-    const struct sweep s = make_sweep(flow, 1, 0);
+    struct sweep s = make_sweep(flow, flow.q, 1, 0);
     struct reach reach = {0};
     GRID_FOR(at, flow.grid, reach_at(&s, &reach, at));
     return (struct spectrum){

@@ -16,21 +16,31 @@ struct around {
     simd centre, west, east, south, north;
 };
 
-/* Lanes beyond the spot's count are zero in `centre`, and hold nothing of use in the others. */
-SIMD_INLINE struct around load_around(const double *field, struct spot at)
+/* A field that is read at one spot after another. */
+struct cursor {
+    const double *field;
+    simd before;
+};
+
+/* Neighbours within a row come from shifting registers. Loading them would cross cache lines, and
+ * would stall behind the last store whenever two vectors lie a whole number of pages apart.
+ *
+ * Lanes beyond the spot's count are zero in `centre`, and hold nothing of use in the others. */
+SIMD_INLINE struct around load_around(struct cursor *cursor, struct spot at)
 {
-    const double *here = field + at.i;
-    struct around f = {
-        .centre = simd_load(here, at.count),
-        .south = simd_load(here + at.south, at.count),
-        .north = simd_load(here + at.north, at.count),
+    const double *field = cursor->field;
+    const simd centre = simd_load(field + at.i, at.count);
+    const simd before = at.is_first ? simd_all(field[at.row_end - 1]) : cursor->before;
+    cursor->before = centre;
+    return (struct around){
+        .centre = centre,
+        .west = simd_left(before, centre),
+        .east = at.is_last
+                    ? simd_head(simd_right(centre, centre), at.count - 1, field[at.row_begin])
+                    : simd_right(centre, simd_all(field[at.i + LANES])),
+        .south = simd_load(field + at.i + at.south, at.count),
+        .north = simd_load(field + at.i + at.north, at.count),
     };
-    f.west = at.is_first ? simd_left(simd_all(field[at.row_end - 1]), f.centre)
-                         : simd_load(here - 1, at.count);
-    f.east = at.is_last
-                 ? simd_head(simd_right(f.centre, f.centre), at.count - 1, field[at.row_begin])
-                 : simd_load(here + 1, at.count);
-    return f;
 }
 
 /* Runs a statement with `at` set to each spot. It is compiled for each kind of spot, so that those
