@@ -67,7 +67,7 @@ struct results {
     double *controls; /* a control vector */
     double *gradient; /* a control vector; NULL for `simulate` */
 
-    double *start; /* the control vector of iteration 0; NULL unless the task is `optimize` */
+    double *start;       /* the control vector of iteration 0; NULL unless the task is `optimize` */
     size_t output_count; /* 0 until the job has ended, and if it asks for no output */
     double *output_times;
     double *output; /* problem_rows(problem, &problem->output.c) numbers for each time */
