@@ -66,7 +66,7 @@ static bool look_up(const char *host, struct sockaddr_storage *address, socklen_
     const struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
     struct addrinfo *found = NULL;
     const int status = getaddrinfo(host, "1", &hints, &found);
-    if (status != 0)
+    if (status != 0 || !found)
         return fail(err, ERROR_UNREACHABLE, "cannot find the host %s: %s", host,
                     gai_strerror(status));
     const struct addrinfo *best = found;

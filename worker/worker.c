@@ -262,6 +262,21 @@ static bool check_plugin_dir(const char *plugin_dir, struct error *err)
     return ok;
 }
 
+/* Which interface to listen on is unknown until the broker's host can be found. */
+static bool listen_when_routed(struct worker *worker, struct error *err)
+{
+    zmq_pollitem_t stop = {.fd = worker->signals, .events = ZMQ_POLLIN};
+    for (bool is_first = true; !stop.revents; is_first = false) {
+        worker->porter = porter_new(worker->context, worker->options, worker->uplink.worker, err);
+        if (worker->porter || err->kind != ERROR_UNREACHABLE)
+            break;
+        if (is_first)
+            log_warning("%s; trying again until there is a way to the broker", err->text);
+        socket_poll(&stop, 1, TICK_SECONDS);
+    }
+    return worker->porter != NULL;
+}
+
 static bool start(struct worker *worker, struct error *err)
 {
     const struct worker_options *options = worker->options;
@@ -279,8 +294,7 @@ static bool start(struct worker *worker, struct error *err)
     worker->context = socket_context_new(err);
     if (!worker->context || !uplink_open(&worker->uplink, worker->context, &options->access, err))
         return false;
-    worker->porter = porter_new(worker->context, options, worker->uplink.worker, err);
-    if (!worker->porter)
+    if (!listen_when_routed(worker, err))
         return false;
     log_info("listening for other workers at %s", porter_address(worker->porter));
     services->courier = courier_new(worker->context, &options->access.keys, err);
