@@ -38,12 +38,12 @@ void check_init(struct check *check, const struct problem *problem, struct arena
     };
 }
 
-void check_enrol(struct check *check, struct ledger *ledger)
+void check_enrol(struct check *check, struct snapshot *snapshot)
 {
-    ledger_bytes(ledger, &check->state, sizeof check->state);
-    ledger_bytes(ledger, check->comparisons,
-                 DIRECTIONS * check->problem->control_count * sizeof *check->comparisons);
-    ledger_doubles(ledger, check->direction, controls_size(check->problem));
+    snapshot_bytes(snapshot, &check->state, sizeof check->state);
+    snapshot_bytes(snapshot, check->comparisons,
+                   DIRECTIONS * check->problem->control_count * sizeof *check->comparisons);
+    snapshot_doubles(snapshot, check->direction, controls_size(check->problem));
 }
 
 bool check_finished(const struct check *check)

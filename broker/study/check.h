@@ -26,7 +26,7 @@ double check_rtol(const struct solver *solver);
 
 /* Failure shows in arena->failed. */
 void check_init(struct check *check, const struct problem *problem, struct arena *arena);
-void check_enrol(struct check *check, struct ledger *ledger);
+void check_enrol(struct check *check, struct snapshot *snapshot);
 
 /* Each puts the next controls to evaluate in `trial`, unless the check has finished. */
 void check_begin(struct check *check, const struct point *base, struct point *trial);

@@ -26,10 +26,10 @@ void curvature_init(struct curvature *curvature, const struct problem *problem, 
     };
 }
 
-void curvature_enrol(struct curvature *curvature, struct ledger *ledger)
+void curvature_enrol(struct curvature *curvature, struct snapshot *snapshot)
 {
-    ledger_bytes(ledger, &curvature->state, sizeof curvature->state);
-    ledger_doubles(ledger, curvature->values, curvature->problem->control_count);
+    snapshot_bytes(snapshot, &curvature->state, sizeof curvature->state);
+    snapshot_doubles(snapshot, curvature->values, curvature->problem->control_count);
 }
 
 /* Puts the current control's free gradient in `free_gradient`, and returns its norm. */

@@ -19,7 +19,7 @@ struct curvature {
 /* Failure shows in arena->failed. */
 void curvature_init(struct curvature *curvature, const struct problem *problem,
                     struct arena *arena);
-void curvature_enrol(struct curvature *curvature, struct ledger *ledger);
+void curvature_enrol(struct curvature *curvature, struct snapshot *snapshot);
 
 /* Each returns true if it has put a probe in trial->controls, and false once the values are known.
  * `solved` tells whether the trial's gradient could be computed. */

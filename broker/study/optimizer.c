@@ -94,26 +94,27 @@ struct optimizer *optimizer_new(const struct problem *problem, struct point *bes
     return NULL;
 }
 
-void optimizer_enrol(struct optimizer *optimizer, struct ledger *ledger)
+void optimizer_enrol(struct optimizer *optimizer, struct snapshot *snapshot)
 {
     struct search *search = &optimizer->search;
-    ledger_bytes(ledger, &optimizer->state, sizeof optimizer->state);
-    ledger_doubles(ledger, optimizer->slopes, optimizer->problem->control_count);
-    ledger_doubles(ledger, optimizer->first_slopes, optimizer->problem->control_count);
-    ledger_doubles(ledger, optimizer->first_sizes, optimizer->problem->control_count);
-    curvature_enrol(&optimizer->curvature, ledger);
-    scaling_enrol(&optimizer->scaling, ledger);
+    snapshot_bytes(snapshot, &optimizer->state, sizeof optimizer->state);
+    snapshot_doubles(snapshot, optimizer->slopes, optimizer->problem->control_count);
+    snapshot_doubles(snapshot, optimizer->first_slopes, optimizer->problem->control_count);
+    snapshot_doubles(snapshot, optimizer->first_sizes, optimizer->problem->control_count);
+    curvature_enrol(&optimizer->curvature, snapshot);
+    scaling_enrol(&optimizer->scaling, snapshot);
     if (optimizer->memory_size > MOST_SAVED_BYTES) {
-        optimizer->state.forgetful = optimizer->state.forgetful || ledger->mode == LEDGER_RESTORE;
+        optimizer->state.forgetful =
+            optimizer->state.forgetful || snapshot->mode == SNAPSHOT_RESTORE;
         return;
     }
-    point_enrol(&optimizer->lowest, optimizer->problem, ledger);
-    ledger_doubles(ledger, &search->value, 1);
-    ledger_doubles(ledger, search->lower, search->size);
-    ledger_doubles(ledger, search->upper, search->size);
-    ledger_doubles(ledger, search->z, search->size);
-    ledger_doubles(ledger, search->gradient, search->size);
-    ledger_bytes(ledger, search->memory, optimizer->memory_size);
+    point_enrol(&optimizer->lowest, optimizer->problem, snapshot);
+    snapshot_doubles(snapshot, &search->value, 1);
+    snapshot_doubles(snapshot, search->lower, search->size);
+    snapshot_doubles(snapshot, search->upper, search->size);
+    snapshot_doubles(snapshot, search->z, search->size);
+    snapshot_doubles(snapshot, search->gradient, search->size);
+    snapshot_bytes(snapshot, search->memory, optimizer->memory_size);
 }
 
 static void find_slopes(struct optimizer *optimizer)

@@ -11,7 +11,7 @@ struct optimizer;
  * evaluate next. It lives in the arena. */
 struct optimizer *optimizer_new(const struct problem *problem, struct point *best,
                                 struct point *trial, struct arena *arena, struct error *err);
-void optimizer_enrol(struct optimizer *optimizer, struct ledger *ledger);
+void optimizer_enrol(struct optimizer *optimizer, struct snapshot *snapshot);
 
 /* What an evaluation led to. Unless it is the end, there is a new trial. */
 struct advance {

@@ -24,12 +24,12 @@ void point_copy(struct point *to, const struct point *from, const struct problem
     memcpy(to->gradient, from->gradient, size * sizeof *to->gradient);
 }
 
-void point_enrol(struct point *point, const struct problem *problem, struct ledger *ledger)
+void point_enrol(struct point *point, const struct problem *problem, struct snapshot *snapshot)
 {
-    ledger_doubles(ledger, &point->objective, 1);
-    ledger_doubles(ledger, point->terms, problem->term_count);
-    ledger_doubles(ledger, point->controls, controls_size(problem));
-    ledger_doubles(ledger, point->gradient, controls_size(problem));
+    snapshot_doubles(snapshot, &point->objective, 1);
+    snapshot_doubles(snapshot, point->terms, problem->term_count);
+    snapshot_doubles(snapshot, point->controls, controls_size(problem));
+    snapshot_doubles(snapshot, point->gradient, controls_size(problem));
 }
 
 /* Returns weight ‖value − toward‖², and adds its gradient if the value is a control. */

@@ -1,7 +1,7 @@
 /* Control values with what is known of J there, and the little algebra that the tasks need. */
 #pragma once
 
-#include "broker/study/ledger.h"
+#include "broker/study/snapshot.h"
 #include "common/evaluation.h"
 
 struct point {
@@ -13,7 +13,7 @@ struct point {
 /* Failure shows in arena->failed. */
 void point_init(struct point *point, const struct problem *problem, struct arena *arena);
 void point_copy(struct point *to, const struct point *from, const struct problem *problem);
-void point_enrol(struct point *point, const struct problem *problem, struct ledger *ledger);
+void point_enrol(struct point *point, const struct problem *problem, struct snapshot *snapshot);
 
 /* Takes in the total at the point's controls and adds the penalties. A result that is not finite is
  * an ERROR_SOLVE. The gradient is zero if the total has none. */

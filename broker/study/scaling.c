@@ -17,10 +17,10 @@ void scaling_init(struct scaling *scaling, const struct problem *problem, struct
     };
 }
 
-void scaling_enrol(struct scaling *scaling, struct ledger *ledger)
+void scaling_enrol(struct scaling *scaling, struct snapshot *snapshot)
 {
-    ledger_doubles(ledger, &scaling->objective, 1);
-    ledger_doubles(ledger, scaling->units, scaling->problem->control_count);
+    snapshot_doubles(snapshot, &scaling->objective, 1);
+    snapshot_doubles(snapshot, scaling->units, scaling->problem->control_count);
 }
 
 static double nearest_power_of_two(double x)

@@ -14,7 +14,7 @@ struct scaling {
 
 /* Failure shows in arena->failed. */
 void scaling_init(struct scaling *scaling, const struct problem *problem, struct arena *arena);
-void scaling_enrol(struct scaling *scaling, struct ledger *ledger);
+void scaling_enrol(struct scaling *scaling, struct snapshot *snapshot);
 
 /* Makes each control's curvature about 1, and the whole gradient too. `slopes` are the norms of the
  * controls' free gradients. */

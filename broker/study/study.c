@@ -329,15 +329,15 @@ bool study_refuse(struct study *study, struct error *err)
     return conclude(study, NULL, 0, err);
 }
 
-static void enrol(struct study *study, struct ledger *ledger)
+static void enrol(struct study *study, struct snapshot *snapshot)
 {
-    ledger_bytes(ledger, &study->state, sizeof study->state);
-    point_enrol(&study->best, study->problem, ledger);
-    ledger_doubles(ledger, study->trial.controls, controls_size(study->problem));
+    snapshot_bytes(snapshot, &study->state, sizeof study->state);
+    point_enrol(&study->best, study->problem, snapshot);
+    snapshot_doubles(snapshot, study->trial.controls, controls_size(study->problem));
     if (study->optimizer)
-        optimizer_enrol(study->optimizer, ledger);
+        optimizer_enrol(study->optimizer, snapshot);
     if (study->problem->task == TASK_CHECK)
-        check_enrol(&study->check, ledger);
+        check_enrol(&study->check, snapshot);
 }
 
 /* The bytes are the version, what is enrolled, the history, and a checksum of all that. */
@@ -345,19 +345,19 @@ bool study_save(const struct study *study, void **bytes, size_t *size, struct er
 {
     struct study view = *study; /* enrolling takes addresses that saving only reads */
     const size_t history_size = study->state.history_count * sizeof *study->history;
-    struct ledger ledger = {.mode = LEDGER_MEASURE};
-    enrol(&view, &ledger);
-    const size_t body = sizeof SAVED_VERSION + ledger.used + history_size;
+    struct snapshot snapshot = {.mode = SNAPSHOT_MEASURE};
+    enrol(&view, &snapshot);
+    const size_t body = sizeof SAVED_VERSION + snapshot.used + history_size;
     unsigned char *saved = malloc(body + sizeof(uint64_t));
     if (!saved)
         return fail_memory(err);
 
     memcpy(saved, SAVED_VERSION, sizeof SAVED_VERSION);
-    ledger = (struct ledger){
-        .mode = LEDGER_SAVE, .saved = saved, .size = body, .used = sizeof SAVED_VERSION};
-    enrol(&view, &ledger);
-    ledger_bytes(&ledger, view.history, history_size);
-    const uint64_t checksum = ledger_checksum(saved, body);
+    snapshot = (struct snapshot){
+        .mode = SNAPSHOT_SAVE, .saved = saved, .size = body, .used = sizeof SAVED_VERSION};
+    enrol(&view, &snapshot);
+    snapshot_bytes(&snapshot, view.history, history_size);
+    const uint64_t checksum = snapshot_checksum(saved, body);
     memcpy(saved + body, &checksum, sizeof checksum);
     *bytes = saved;
     *size = body + sizeof checksum;
@@ -372,18 +372,18 @@ static bool load(struct study *study, const unsigned char *bytes, size_t size, s
         return fail(err, ERROR_SYSTEM, "the job was saved by another version of paradj");
     const size_t body = size - sizeof checksum;
     memcpy(&checksum, bytes + body, sizeof checksum);
-    if (checksum != ledger_checksum(bytes, body))
+    if (checksum != snapshot_checksum(bytes, body))
         return fail(err, ERROR_SYSTEM, "the job's saved state is damaged");
 
-    struct ledger ledger = {
-        .mode = LEDGER_RESTORE, .restored = bytes, .size = body, .used = sizeof SAVED_VERSION};
-    enrol(study, &ledger);
+    struct snapshot snapshot = {
+        .mode = SNAPSHOT_RESTORE, .restored = bytes, .size = body, .used = sizeof SAVED_VERSION};
+    enrol(study, &snapshot);
     const size_t count = study->state.history_count;
-    if (ledger.overrun || body - ledger.used != count * sizeof *study->history)
+    if (snapshot.overrun || body - snapshot.used != count * sizeof *study->history)
         return fail(err, ERROR_SYSTEM, "the saved state belongs to another job");
     if (!reserve_history(study, count, err))
         return false;
-    ledger_bytes(&ledger, study->history, count * sizeof *study->history);
+    snapshot_bytes(&snapshot, study->history, count * sizeof *study->history);
     if (study->state.act >= ACT_RECORD_FINAL && count > 0)
         begin_recording(study);
     publish(study);

@@ -19,4 +19,4 @@ objective:
       values: [[0, 0, 0, 0], [60, 60, 60, 60], [60, 60, 60, 60]]
   - {kind: penalty, of: forcing.heaters.signal, weight: 0.05}
 controls:
-  forcing.heaters.signal: {lower: 0, upper: 60}
+  forcing.heaters.signal: {lower: 0, upper: 40}
