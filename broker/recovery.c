@@ -36,7 +36,7 @@ static void remove_worker(struct machine *machine, struct worker *worker)
         struct job *job = worker->running.items[0];
         struct member *member = round_member(job->round, worker->id);
         if (!is_to_blame(job, member) || strike(machine, job)) {
-            round_expel(machine, job, member, scheduler_heir(machine, job));
+            round_expel(machine, job, member, scheduler_heir(machine, job, worker));
             continue;
         }
         struct error cause;

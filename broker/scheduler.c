@@ -11,7 +11,7 @@ enum {
     MOST_ROUNDS = 4,      /* on one worker */
     MOST_LONG_ROUNDS = 2, /* a long round joins no more than this, and leaves room for short ones */
     WORKING_STATES = 8,   /* the fewest that any solve holds */
-    SUSPECT_STRIKES = 2,  /* from here on a job runs alone, on one worker */
+    SUSPECT_STRIKES = 2,  /* from here on a job is tried on one worker at a time, alone */
 };
 
 /* A round that has run this long may run much longer, so others are placed beside it. */
@@ -214,8 +214,14 @@ void scheduler_run(struct machine *machine)
         tend_private_pool(machine);
 }
 
-struct worker *scheduler_heir(const struct machine *machine, const struct job *job)
+struct worker *scheduler_heir(const struct machine *machine, const struct job *job,
+                              const struct worker *lost)
 {
+    for (size_t i = 0; i < job->round->member_count && is_suspect(job); i++) {
+        const struct member *member = &job->round->members[i];
+        if (member->worker && member->worker != lost && member->enlisted >= job->struck_at)
+            return member->worker;
+    }
     for (size_t i = 0; i < machine->workers.count && !is_isolated(machine, job); i++) {
         struct worker *worker = machine->workers.items[i];
         if (worker->running.count == 0 && is_able(machine, worker, job->work) &&

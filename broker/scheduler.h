@@ -6,8 +6,9 @@
 /* Opens a round for every waiting job that can have workers, in the fair order. */
 void scheduler_run(struct machine *machine);
 
-/* A free worker that can take over from one that left the job's round, or NULL. */
-struct worker *scheduler_heir(const struct machine *machine, const struct job *job);
+/* Who should take over from a worker that has gone from the job's round, or NULL for the rest. */
+struct worker *scheduler_heir(const struct machine *machine, const struct job *job,
+                              const struct worker *lost);
 
 /* Writes what a job without a round waits for, such as "a worker". */
 void scheduler_explain(const struct machine *machine, const struct job *job, char *text,
