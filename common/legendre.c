@@ -18,9 +18,9 @@ void legendre_values(double x, size_t terms, double *values)
     }
 }
 
-void legendre_gauss(struct gauss_rule *rule)
+void legendre_rule(size_t count, struct gauss_rule *rule)
 {
-    const size_t n = LEGENDRE_TERMS;
+    const size_t n = rule->count = count;
     for (size_t i = 0; i < n; i++) {
         double x = -cos(M_PI * ((double)i + 0.75) / ((double)n + 0.5));
         double p[LEGENDRE_TERMS + 1], slope = 0;

@@ -8,15 +8,22 @@ enum {
     LEGENDRE_TERMS = 16
 };
 
-/* The Gauss rule with LEGENDRE_TERMS nodes, in increasing order. */
+/* A Gauss rule, with its nodes in increasing order. */
 struct gauss_rule {
+    size_t count;
     double node[LEGENDRE_TERMS];
     double weight[LEGENDRE_TERMS];
     /* Coefficient k of the interpolant is Σᵢ analysis[k][i] f(node[i]). */
     double analysis[LEGENDRE_TERMS][LEGENDRE_TERMS];
 };
 
-void legendre_gauss(struct gauss_rule *rule);
+void legendre_rule(size_t count, struct gauss_rule *rule);
+
+/* The rule with LEGENDRE_TERMS nodes. */
+static inline void legendre_gauss(struct gauss_rule *rule)
+{
+    legendre_rule(LEGENDRE_TERMS, rule);
+}
 
 /* values[k] = Pₖ(x) for k < terms. */
 void legendre_values(double x, size_t terms, double *values);

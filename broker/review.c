@@ -1,0 +1,106 @@
+#include "broker/review.h"
+
+#include <math.h>
+
+enum {
+    MOST_WINDOWS = 4096,
+    /* The states that a partition needs for the shortest window, in its parts and a twin's. */
+    LEAST_STATES = 6 * LEGENDRE_TERMS,
+};
+
+/* Steps are held to a part of rtol, since the gradient compounds the errors of two solves. Below
+ * the least tolerance, rounding takes over. */
+static const double first_share = 0.05, least_tolerance = 1e-14, least_rtol = 1e-12;
+
+/* A faint result is solved again if its error might be so many times rtol, and then to a part. */
+static const double suspect_share = 3, repeat_share = 0.2;
+
+/* Windows are equal in time, not in bytes. */
+static const double window_margin = 1.25;
+
+double review_first_tolerance(const struct problem *problem)
+{
+    return fmax(first_share * problem->solver.rtol, least_tolerance);
+}
+
+static enum verdict refuse_memory(const struct share *total, double enough, struct error *err)
+{
+    const double mebibyte = 1 << 20U;
+    error_set(err, ERROR_INPUT,
+              "solver.memory: %.3g MiB for each worker is too little for this job's trajectory; %.0fKiB would do",
+              (double)total->memory_limit / mebibyte, ceil(enough / 1024));
+    return VERDICT_FAIL;
+}
+
+/* Cuts the horizon into more windows: all with a checkpoint if there is room, and else with as many
+ * as half the memory holds. */
+static enum verdict review_memory(const struct problem *problem, const struct share *total,
+                                  struct solver *plan, struct error *err)
+{
+    const struct solver *asked = &problem->solver;
+    const double state = (double)(problem->equation.size * sizeof(double));
+    const double limit = (double)total->memory_limit, needed = (double)total->memory_needed;
+    const bool is_free = asked->checkpoints == CHECKPOINTS_AUTO;
+    const double kept = state * (is_free ? 1 : asked->checkpoints);
+    const double least = LEAST_STATES * state * (double)plan->partitions + kept;
+    if (asked->windows > 0 || !(is_free || asked->schedule == SCHEDULE_REVOLVE) || plan->windows >= MOST_WINDOWS)
+        return refuse_memory(total, needed, err);
+    if (limit < least)
+        return refuse_memory(total, fmin(needed, least), err);
+
+    const double whole = window_margin * fmax(needed - state * plan->checkpoints, needed / 2) * (double)plan->windows;
+    size_t windows = plan->windows + 1 + plan->windows / 4;
+    double checkpoints = asked->checkpoints;
+    for (;; windows++) {
+        if (is_free)
+            checkpoints = fmin((double)windows - 1, fmax(floor(fmin(limit / 2, limit - least) / state), 1));
+        if (whole / (double)windows + checkpoints * state <= limit || windows >= MOST_WINDOWS)
+            break;
+    }
+    plan->windows = windows;
+    plan->checkpoints = (int)checkpoints;
+    plan->schedule = (size_t)plan->checkpoints + 1 == windows ? asked->schedule : SCHEDULE_REVOLVE;
+    return VERDICT_REPEAT;
+}
+
+/* How many times larger the result's relative error may be than the state's. A result that is
+ * exactly zero is taken to be cut off from the state. */
+static double faintness(const struct problem *problem, const struct share *total)
+{
+    double worst = 1;
+    for (size_t i = 0; i <= problem->control_count; i++)
+        if (total->gauges[i].seen > 0)
+            worst = fmax(worst, sqrt(total->gauges[i].whole / total->gauges[i].seen));
+    return worst;
+}
+
+enum verdict review_total(const struct problem *problem, const struct share *total,
+                          struct solver *plan, struct error *err)
+{
+    const double rtol = problem->solver.rtol;
+    if (rtol < least_rtol) {
+        error_set(err, ERROR_SOLVE, "solver.rtol: %g is out of reach in double precision; the least is %g", rtol, least_rtol);
+        return VERDICT_FAIL;
+    }
+    if (total->memory_limit > 0)
+        return review_memory(problem, total, plan, err);
+    const double faint = faintness(problem, total);
+    if (problem->solver.tolerance > 0 || plan->tolerance <= least_tolerance || plan->tolerance * faint <= suspect_share * rtol)
+        return VERDICT_ACCEPT;
+    plan->tolerance = fmax(repeat_share * rtol / faint, least_tolerance);
+    return VERDICT_REPEAT;
+}
+
+bool review_retreat(const struct problem *problem, struct solver *plan)
+{
+    const struct solver *asked = &problem->solver;
+    if (asked->algorithm == ALGORITHM_AUTO && plan->algorithm == ALGORITHM_ITERATIVE)
+        plan->algorithm = ALGORITHM_HYBRID;
+    else if (asked->stepper == STEPPER_AUTO && plan->stepper == STEPPER_RK45)
+        plan->stepper = STEPPER_EXPONENTIAL;
+    else if (asked->propagator == PROPAGATOR_AUTO && plan->propagator == PROPAGATOR_CHEBYSHEV && problem->equation.kind != MODEL_PLUGIN)
+        plan->propagator = PROPAGATOR_SHIFT_INVERT;
+    else
+        return false;
+    return true;
+}

@@ -1,0 +1,124 @@
+#include "worker/algorithms/direct.h"
+
+#include <math.h>
+
+struct flow direct_flow(struct context *context, enum part part, double other_norm)
+{
+    struct flow flow = scenario_flow(&context->scenario, &context->plan);
+    if (part == PART_HOMOGENEOUS) {
+        flow.stepper = STEPPER_EXPONENTIAL;
+        flow.load_count = 0;
+        flow.accuracy.floor = fmax(flow.accuracy.floor, DIRECT_FLOOR_SHARE * other_norm);
+    }
+    return flow;
+}
+
+bool direct_leap(struct context *context, const struct slot *slot, const struct flow *flow,
+                 const double *start, struct error *err)
+{
+    struct march *march = context->march;
+    if (!march_begin(march, flow, &(struct march_request){0}, slot->from, start, err))
+        return false;
+    while (march->clock < slot->to)
+        if (!march_step(march, slot->to, err))
+            return false;
+    return true;
+}
+
+bool direct_is_wanted(const struct context *context, const struct slot *slot)
+{
+    for (size_t i = 0; i < context->measure_count; i++)
+        if (slot->views[i].first < slot->views[i].end || measure_is(&context->measures[i], TERM_TRACKING))
+            return true;
+    return context->stores;
+}
+
+/* Sets each measure's tap for the next window, and returns where that must stop: a wide reading
+ * takes the state itself. */
+static double aim(struct context *context, const struct slot *slot)
+{
+    double stop = slot->to;
+    for (size_t i = 0; i < context->measure_count; i++) {
+        const struct measure *measure = &context->measures[i];
+        const struct view *view = &slot->views[i];
+        const double next = view->next < view->end ? measure->times[view->next] : INFINITY;
+        struct tap *tap = &context->taps[i];
+        tap->probe = &measure->probe;
+        tap->use = measure_is(measure, TERM_TRACKING) ? TAP_SQUARES : TAP_READINGS;
+        tap->next = measure_is_narrow(measure) ? next : INFINITY;
+        if (!measure_is_narrow(measure))
+            stop = fmin(stop, next);
+    }
+    return stop;
+}
+
+/* Takes the readings up to the march's clock. */
+static void take_readings(struct context *context, struct slot *slot)
+{
+    const struct march *march = context->march;
+    double *value = march->scratch.values.data;
+    for (size_t i = 0; i < context->measure_count; i++) {
+        const struct measure *measure = &context->measures[i];
+        const size_t rows = measure->probe.rows;
+        struct view *view = &slot->views[i];
+        for (; view->next < view->end && measure->times[view->next] <= march->clock; view->next++) {
+            if (measure->times[view->next] == march->clock)
+                probe_apply(&measure->probe, march->state, value);
+            else
+                curve_value(&context->taps[i].trace, measure->times[view->next], value);
+            vector_add(rows, 1, value, view->values + view->next * rows);
+        }
+    }
+}
+
+static bool keep_traces(struct context *context, struct slot *slot, enum part part, struct error *err)
+{
+    for (size_t i = 0; i < context->measure_count; i++) {
+        const struct curve *trace = &context->taps[i].trace;
+        for (size_t piece = 0; context->taps[i].use == TAP_SQUARES && piece < trace->pieces; piece++)
+            if (!store_append(&slot->views[i].seen[part], context, trace->edge[piece], trace->edge[piece + 1],
+                              piece_block(trace, piece), NULL, err))
+                return false;
+    }
+    return true;
+}
+
+static bool record_measures(struct context *context, struct slot *slot, const struct flow *flow,
+                            enum part part, const double *start, struct error *err)
+{
+    struct march *march = context->march;
+    const struct march_request request = {.record = {.taps = context->taps, .tap_count = context->measure_count}};
+    for (size_t i = 0; i < context->measure_count; i++)
+        slot->views[i].next = slot->views[i].first;
+    if (!march_begin(march, flow, &request, slot->from, start, err))
+        return false;
+    take_readings(context, slot);
+    while (march->clock < slot->to) {
+        if (!march_step(march, aim(context, slot), err) || !keep_traces(context, slot, part, err))
+            return false;
+        take_readings(context, slot);
+    }
+    return true;
+}
+
+static bool record_state(struct context *context, struct slot *slot, const struct flow *flow,
+                         enum part part, const double *start, struct error *err)
+{
+    struct march *march = context->march;
+    if (!march_begin(march, flow, &(struct march_request){.wants_series = true}, slot->from, start, err))
+        return false;
+    while (march->clock < slot->to)
+        if (!march_step(march, slot->to, err) ||
+            !store_append(&slot->parts[part], context, march->from, march->clock, march->series, NULL, err))
+            return false;
+    return true;
+}
+
+bool direct_record(struct context *context, struct slot *slot, const struct flow *flow, enum part part,
+                   const double *start, struct error *err)
+{
+    const bool ok = context->stores ? record_state(context, slot, flow, part, start, err)
+                                    : record_measures(context, slot, flow, part, start, err);
+    slot->peak = fmax(slot->peak, context->march->peak);
+    return ok;
+}

@@ -1,0 +1,23 @@
+/* The `krylov` and `shift-invert` propagators: the equation projected on a Krylov space of L, or of
+ * (I - shift L)⁻¹. */
+#pragma once
+
+#include "worker/numerics/arnoldi.h"
+#include "worker/numerics/ladder.h"
+#include "worker/numerics/step.h"
+
+struct krylov {
+    struct arnoldi arnoldi;
+    struct ladder ladder;
+    struct rungs rungs[2];
+    double projected[DENSE_LARGEST * DENSE_LARGEST], copy[DENSE_LARGEST * DENSE_LARGEST];
+    double *work;
+    double fullness; /* the part of the largest space that the last step used */
+};
+
+void krylov_alloc(struct krylov *krylov, size_t size, struct arena *arena);
+void krylov_release(struct krylov *krylov);
+
+/* May end early, and then lowers step->to. A step that is too long has recorded nothing. */
+enum step_result krylov_step(struct krylov *krylov, struct generator *generator, bool inverts,
+                             struct step *step, struct error *err);

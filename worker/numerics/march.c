@@ -1,0 +1,205 @@
+#include "worker/numerics/march.h"
+
+#include "worker/numerics/spectrum.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum {
+    /* Each of its many short steps adds to every term, so fewer terms are cheaper. */
+    RK45_WINDOW_TERMS = 10
+};
+
+/* A series' error does not carry over to later windows, so it may exceed the steps'. */
+static const double window_slack = 4, trim_share = 0.1, most_growth = 4;
+
+/* The first window ends after so many time scales of the fastest mode. */
+static const double first_window = 4;
+
+struct march *march_new(size_t size, size_t widest, size_t components, struct arena *arena)
+{
+    struct march *march = arena_alloc(arena, 1, sizeof *march);
+    if (!march)
+        return NULL;
+    march->state = arena_doubles(arena, 1, size);
+    march->start = arena_doubles(arena, 1, size);
+    march->source.vectors = block_alloc(size, LEGENDRE_TERMS, arena);
+    march->scratch.states = block_alloc(size, LEGENDRE_TERMS, arena);
+    march->scratch.values = block_alloc(widest > size ? widest : size, LEGENDRE_TERMS, arena);
+    recorder_alloc(&march->recorder, size, components, arena);
+    field_alloc(&march->field, size, arena);
+    propagator_alloc(&march->propagator, size, arena);
+    rk45_alloc(&march->rk45, size, arena);
+    collocation_alloc(&march->collocation, size, arena);
+    return arena->failed ? NULL : march;
+}
+
+void march_release(struct march *march)
+{
+    if (march)
+        propagator_release(&march->propagator);
+}
+
+/* A varying operator's spectrum at the start sets the first steps. */
+static bool look_around(struct march *march, struct error *err)
+{
+    const struct flow *flow = &march->flow;
+    struct model *model = flow->generator->model;
+    const double t = generator_time(flow->generator, march->clock), *q = march->state;
+    if (flow->kind == FIELD_ADJOINT) {
+        const double before = blend_next_edge(&flow->trajectory, t, -DBL_MAX);
+        const struct block series = block_part(march->field.along, 0, blend_terms(&flow->trajectory, t, before));
+        blend_project(&flow->trajectory, t, before, model->size, series, march->scratch.states);
+        series_value(model->size, series, -1, march->start);
+        q = march->start;
+    }
+    return model->operations->linearise(model, t, q, err) &&
+           spectrum_estimate(flow->generator, &march->propagator.krylov.arnoldi, err);
+}
+
+bool march_begin(struct march *march, const struct flow *flow, const struct march_request *request,
+                 double clock, const double *start, struct error *err)
+{
+    const size_t n = generator_size(flow->generator);
+    march->flow = *flow;
+    march->request = *request;
+    if (request->wants_series)
+        march->request.record.terms = flow->stepper == STEPPER_RK45 ? RK45_WINDOW_TERMS : LEGENDRE_TERMS;
+    march->from = march->clock = clock;
+    if (start)
+        memmove(march->state, start, n * sizeof *start);
+    else
+        memset(march->state, 0, n * sizeof *start);
+    march->peak = march->norm = generator_norm(flow->generator, march->state);
+    march->field.kind = flow->kind;
+    march->field.generator = flow->generator;
+    march->field.cost_weight = flow->cost_weight;
+    if (flow->kind != FIELD_LINEAR && !look_around(march, err))
+        return false;
+
+    const double horizon = flow->accuracy.horizon;
+    const double quickest = horizon / (1 + horizon * generator_radius(flow->generator));
+    march->pace = pace_from(request->is_smooth ? horizon : first_window * quickest);
+    march->collocation.pace = march->pace;
+    rk45_reset(&march->rk45, quickest);
+    propagator_reset(&march->propagator, flow->propagator);
+    return true;
+}
+
+static void mark_break(struct march *march)
+{
+    if (march->request.is_smooth)
+        march->pace = pace_from(march->flow.accuracy.horizon);
+    march->pace.at_break = march->collocation.pace.at_break = march->rk45.pace.at_break = true;
+}
+
+void march_jolt(struct march *march)
+{
+    march->norm = generator_norm(march->flow.generator, march->state);
+    march->peak = fmax(march->peak, march->norm);
+    mark_break(march);
+}
+
+static double next_break(const struct march *march, double stop)
+{
+    const struct flow *flow = &march->flow;
+    const double t = generator_time(flow->generator, march->clock);
+    double limit = blend_next_edge(&flow->trajectory, t, generator_time(flow->generator, stop));
+    for (size_t i = 0; i < flow->load_count; i++)
+        limit = blend_next_edge(&flow->loads[i].blend, t, limit);
+    return generator_time(flow->generator, limit);
+}
+
+static enum step_result cross(struct march *march, double to, struct step *window, struct error *err)
+{
+    const struct flow *flow = &march->flow;
+    struct field *field = &march->field;
+    const double from = march->clock;
+    source_gather(&march->source, flow->generator, flow->loads, flow->load_count, from, to,
+                  flow->accuracy.tolerance, march->scratch);
+    if (flow->kind == FIELD_ADJOINT) {
+        field->from = from;
+        field->to = to;
+        field->along.count = blend_terms(&flow->trajectory, -from, -to);
+        blend_project(&flow->trajectory, -from, -to, generator_size(flow->generator), field->along,
+                      march->scratch.states);
+    }
+    const bool records = recorder_begin(&march->recorder, &march->request.record, flow->generator->transposed, from, to);
+    *window = (struct step){from, to, march->state, &march->source, records ? &march->recorder : NULL, flow->accuracy};
+    const bool rests = march->norm == 0 && march->source.terms == 0 && flow->cost_weight == 0;
+    if (rests && flow->kind != FIELD_NONLINEAR)
+        return !records || recorder_skip(&march->recorder, from, to, err) ? STEP_DONE : STEP_FAILED;
+    if (flow->stepper == STEPPER_RK45)
+        return rk45_advance(&march->rk45, field, window, err);
+    if (flow->kind == FIELD_LINEAR)
+        return propagator_advance(&march->propagator, flow->generator, window, err);
+    return collocation_advance(&march->collocation, &march->propagator, field, window, err);
+}
+
+/* The number of terms before a tail whose norms add up to no more than `negligible`. */
+static size_t terms_needed(const double *norms, size_t terms, double negligible)
+{
+    while (terms > 1 && norms[terms - 1] <= negligible)
+        negligible -= norms[--terms];
+    return terms;
+}
+
+/* Accepts the window if its series holds the state, and sets the pace either way. */
+static bool judge(struct march *march, const struct step *window, double norm)
+{
+    const struct generator *generator = march->flow.generator;
+    const double length = window->to - window->from;
+    const double tolerance = fmax(window_slack * window->accuracy.tolerance, 2e-13);
+    march->series = recorder_series(&march->recorder);
+    const size_t terms = march->series.count;
+    double norms[LEGENDRE_TERMS];
+    double scale = fmax(fmax(march->norm, norm), fmax(step_floor(window, generator), VANISHED_NORM / tolerance));
+    for (size_t k = 0; k < terms; k++) {
+        norms[k] = generator_norm(generator, block_vector(march->series, k));
+        scale = fmax(scale, norms[k]);
+    }
+    const double ratio = series_mismatch(generator_size(generator), generator_weights(generator), march->series,
+                                         march->start, march->state, march->scratch.states.data) / (tolerance * scale);
+    double factor = pace_factor(ratio, (double)terms, most_growth);
+    if (!(ratio <= 1) && !pace_is_sliver(window->from, window->to) && !step_leaves_rest(window, march->norm)) {
+        pace_reject(&march->pace, length, factor * factor);
+        return false;
+    }
+    /* If the steps' own errors drown the mismatch, the unused terms still show the room to grow. */
+    const double used = (double)terms_needed(norms, terms, tolerance * scale) + 1;
+    factor = fmax(factor, fmin(pow(tolerance, 1 / (double)terms - 1 / used), most_growth));
+    pace_accept(&march->pace, length, factor);
+    march->series.count = terms_needed(norms, terms, trim_share * tolerance * scale);
+    return true;
+}
+
+bool march_step(struct march *march, double stop, struct error *err)
+{
+    const struct generator *generator = march->flow.generator;
+    const size_t bytes = generator_size(generator) * sizeof *march->state;
+    const double limit = next_break(march, stop);
+    const bool wants_series = march->request.wants_series;
+    memcpy(march->start, march->state, bytes);
+    for (;; memcpy(march->state, march->start, bytes)) {
+        struct step window;
+        const enum step_result result =
+            cross(march, wants_series ? pace_stop(&march->pace, march->clock, limit) : limit, &window, err);
+        if (result == STEP_FAILED)
+            return false;
+        if (result == STEP_TOO_LONG)
+            continue;
+        const double norm = generator_norm(generator, march->state);
+        if (!generator_may_go_on(generator, window.to, norm, err))
+            return false;
+        if (wants_series && !judge(march, &window, norm))
+            continue;
+        march->from = window.from;
+        march->clock = window.to;
+        march->norm = norm;
+        march->peak = fmax(march->peak, norm);
+        if (window.to == limit)
+            mark_break(march);
+        return true;
+    }
+}

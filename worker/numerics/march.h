@@ -1,0 +1,62 @@
+/* Solves one equation, a window at a time, with any stepper.
+ *
+ * A window crosses no edge of the source. If the state itself is wanted, the window is also short
+ * enough for one Legendre series to hold it, however many steps that takes. */
+#pragma once
+
+#include "worker/numerics/collocation.h"
+#include "worker/numerics/rk45.h"
+
+struct flow {
+    enum field_kind kind;
+    struct generator *generator; /* with its spectrum, for FIELD_LINEAR */
+    enum stepper_kind stepper;
+    enum propagator_kind propagator;
+    struct accuracy accuracy;
+    const struct load *loads;
+    size_t load_count;
+    struct blend trajectory; /* for FIELD_ADJOINT */
+    double cost_weight;
+};
+
+struct march_request {
+    bool wants_series;
+    bool is_smooth; /* try to go from each edge to the next in one window */
+    struct record_request record; /* but for its `terms` */
+};
+
+/* Everything that a solve needs is allocated once, and serves one solve after another. */
+struct march {
+    struct flow flow;
+    struct march_request request;
+
+    /* The last window, on the solve's clock, and what was recorded in it. */
+    double from, clock;
+    double *state; /* at `clock`; call march_jolt after changing it */
+    struct block series;
+    double norm, peak; /* of the state: now, and the largest so far */
+    struct recorder recorder;
+
+    struct pace pace;
+    double *start;
+    struct source source;
+    struct source_scratch scratch; /* free for the caller between windows */
+    struct field field;
+    struct propagator propagator;
+    struct rk45 rk45;
+    struct collocation collocation;
+};
+
+/* For states of `size` numbers, blends of up to `widest`, and tests with so many components. The
+ * march lives in the arena, but must be released before it. */
+struct march *march_new(size_t size, size_t widest, size_t components, struct arena *arena);
+void march_release(struct march *march);
+
+/* A start that is NULL is zero. The result depends on nothing that came before. */
+bool march_begin(struct march *march, const struct flow *flow, const struct march_request *request,
+                 double clock, const double *start, struct error *err);
+
+/* Crosses one window, which ends at `stop` at the latest. */
+bool march_step(struct march *march, double stop, struct error *err);
+
+void march_jolt(struct march *march);

@@ -1,0 +1,9 @@
+/* Finds out where a generator's eigenvalues lie. */
+#pragma once
+
+#include "worker/numerics/arnoldi.h"
+#include "worker/numerics/generator.h"
+
+/* Sets the generator's spectrum and frequency, from the model if it knows them, and else from the
+ * Ritz values of a fixed pseudo-random vector. Fails if the operator is not finite. */
+bool spectrum_estimate(struct generator *generator, struct arnoldi *arnoldi, struct error *err);
