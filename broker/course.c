@@ -171,10 +171,12 @@ bool course_take_report(struct machine *machine, struct job *job, const struct m
 void course_take_refusal(struct machine *machine, struct job *job, struct error *cause)
 {
     struct work *work = job->work;
+    const bool blames_method = cause->kind == ERROR_METHOD;
+    cause->kind = ERROR_SOLVE;
     round_abandon(machine, job);
     if (!work->surveyed) {
         job_end(machine, job, cause);
-    } else if (review_retreat(work->problem, &work->outcome.solver)) {
+    } else if (blames_method && review_retreat(work->problem, &work->outcome.solver)) {
         log_info("job %" PRIu64 " tries a safer plan: %s", job->record.id, cause->text);
         work->last.costs = NULL;
     } else {

@@ -145,7 +145,7 @@ static void take_failure(struct machine *machine, struct worker *worker, const P
         cause.kind = failure->crashed ? ERROR_SYSTEM : ERROR_INPUT;
         worker->draining = worker->draining || failure->crashed;
         job_end(machine, job, &cause);
-    } else if (cause.kind == ERROR_SOLVE) {
+    } else if (cause.kind == ERROR_SOLVE || cause.kind == ERROR_METHOD) {
         course_take_refusal(machine, job, &cause);
     } else if (cause.kind == ERROR_UNREACHABLE) {
         recovery_separate(machine, job, worker, failure->peer);

@@ -27,7 +27,8 @@ static enum verdict refuse_memory(const struct share *total, double enough, stru
 {
     const double mebibyte = 1 << 20U;
     error_set(err, ERROR_INPUT,
-              "solver.memory: %.3g MiB for each worker is too little for this job's trajectory; %.0fKiB would do",
+              "solver.memory: %.3g MiB for each worker is too little for this job's trajectory; "
+              "%.0fKiB would do",
               (double)total->memory_limit / mebibyte, ceil(enough / 1024));
     return VERDICT_FAIL;
 }
@@ -43,17 +44,20 @@ static enum verdict review_memory(const struct problem *problem, const struct sh
     const bool is_free = asked->checkpoints == CHECKPOINTS_AUTO;
     const double kept = state * (is_free ? 1 : asked->checkpoints);
     const double least = LEAST_STATES * state * (double)plan->partitions + kept;
-    if (asked->windows > 0 || !(is_free || asked->schedule == SCHEDULE_REVOLVE) || plan->windows >= MOST_WINDOWS)
+    if (asked->windows > 0 || !(is_free || asked->schedule == SCHEDULE_REVOLVE) ||
+        plan->windows >= MOST_WINDOWS)
         return refuse_memory(total, needed, err);
     if (limit < least)
         return refuse_memory(total, fmin(needed, least), err);
 
-    const double whole = window_margin * fmax(needed - state * plan->checkpoints, needed / 2) * (double)plan->windows;
+    const double whole = window_margin * fmax(needed - state * plan->checkpoints, needed / 2) *
+                         (double)plan->windows;
     size_t windows = plan->windows + 1 + plan->windows / 4;
     double checkpoints = asked->checkpoints;
     for (;; windows++) {
         if (is_free)
-            checkpoints = fmin((double)windows - 1, fmax(floor(fmin(limit / 2, limit - least) / state), 1));
+            checkpoints =
+                fmin((double)windows - 1, fmax(floor(fmin(limit / 2, limit - least) / state), 1));
         if (whole / (double)windows + checkpoints * state <= limit || windows >= MOST_WINDOWS)
             break;
     }
@@ -79,13 +83,16 @@ enum verdict review_total(const struct problem *problem, const struct share *tot
 {
     const double rtol = problem->solver.rtol;
     if (rtol < least_rtol) {
-        error_set(err, ERROR_SOLVE, "solver.rtol: %g is out of reach in double precision; the least is %g", rtol, least_rtol);
+        error_set(err, ERROR_SOLVE,
+                  "solver.rtol: %g is out of reach in double precision; the least is %g", rtol,
+                  least_rtol);
         return VERDICT_FAIL;
     }
     if (total->memory_limit > 0)
         return review_memory(problem, total, plan, err);
     const double faint = faintness(problem, total);
-    if (problem->solver.tolerance > 0 || plan->tolerance <= least_tolerance || plan->tolerance * faint <= suspect_share * rtol)
+    if (problem->solver.tolerance > 0 || plan->tolerance <= least_tolerance ||
+        plan->tolerance * faint <= suspect_share * rtol)
         return VERDICT_ACCEPT;
     plan->tolerance = fmax(repeat_share * rtol / faint, least_tolerance);
     return VERDICT_REPEAT;
@@ -98,7 +105,8 @@ bool review_retreat(const struct problem *problem, struct solver *plan)
         plan->algorithm = ALGORITHM_HYBRID;
     else if (asked->stepper == STEPPER_AUTO && plan->stepper == STEPPER_RK45)
         plan->stepper = STEPPER_EXPONENTIAL;
-    else if (asked->propagator == PROPAGATOR_AUTO && plan->propagator == PROPAGATOR_CHEBYSHEV && problem->equation.kind != MODEL_PLUGIN)
+    else if (asked->propagator == PROPAGATOR_AUTO && plan->propagator == PROPAGATOR_CHEBYSHEV &&
+             problem->equation.kind != MODEL_PLUGIN)
         plan->propagator = PROPAGATOR_SHIFT_INVERT;
     else
         return false;

@@ -16,6 +16,6 @@ enum verdict {
 enum verdict review_total(const struct problem *problem, const struct share *total,
                           struct solver *plan, struct error *err);
 
-/* After an ERROR_SOLVE: changes a choice that was left on `auto` to a safer one, and returns
+/* After an ERROR_METHOD: changes a choice that was left on `auto` to a safer one, and returns
  * whether there was one. The edges stay. */
 bool review_retreat(const struct problem *problem, struct solver *plan);

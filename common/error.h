@@ -10,6 +10,7 @@ enum error_kind {
     ERROR_SYSTEM,      /* memory, disk or a process failed us: exit status 1 */
     ERROR_CANCELLED,   /* exit status 1 */
     ERROR_UNREACHABLE, /* the broker is not there, or refuses the key: exit status 3 */
+    ERROR_METHOD,      /* like ERROR_SOLVE, but another method may succeed: exit status 1 */
 };
 
 enum {

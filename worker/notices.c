@@ -6,7 +6,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-_Static_assert((int)PB__FAILURE__KIND__UNREACHABLE == (int)ERROR_UNREACHABLE, "the kinds agree");
+_Static_assert((int)PB__FAILURE__KIND__METHOD == (int)ERROR_METHOD, "the kinds agree");
 
 struct notice *notice_new(uint64_t ticket)
 {

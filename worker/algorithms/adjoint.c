@@ -7,7 +7,8 @@
 #include <math.h>
 #include <string.h>
 
-static struct flow adjoint_flow(struct context *context, const struct slot *slot, enum part part, double other_norm)
+static struct flow adjoint_flow(struct context *context, const struct slot *slot, enum part part,
+                                double other_norm)
 {
     struct flow flow = direct_flow(context, part, 0);
     flow.generator = &context->scenario.adjoint;
@@ -24,8 +25,8 @@ static struct flow adjoint_flow(struct context *context, const struct slot *slot
     for (size_t i = 0; i < context->measure_count; i++) {
         const struct measure *measure = &context->measures[i];
         if (measure_is(measure, TERM_TRACKING))
-            context->loads[flow.load_count++] =
-                (struct load){slot_residual(slot, context, i), &measure->probe, 2 * measure->term->weight};
+            context->loads[flow.load_count++] = (struct load){
+                slot_residual(slot, context, i), &measure->probe, 2 * measure->term->weight};
     }
     return flow;
 }
@@ -42,7 +43,8 @@ static double jump(struct context *context, struct slot *slot)
     for (size_t i = 0; i < context->problem->term_count; i++) {
         const struct measure *measure = &context->measures[i];
         struct view *view = &slot->views[i];
-        for (; view->next > view->first && measure->times[view->next - 1] >= -march->clock; view->next--) {
+        for (; view->next > view->first && measure->times[view->next - 1] >= -march->clock;
+             view->next--) {
             if (has_mass && !has_jumped)
                 memset(sum, 0, n * sizeof *sum);
             has_jumped = true;
@@ -84,15 +86,18 @@ bool adjoint_solve(struct context *context, struct slot *slot, enum part part, c
     }
     const bool jumps = part == PART_INHOMOGENEOUS;
     const struct flow flow = adjoint_flow(context, slot, part, other_norm);
-    const struct march_request request = share ? gradient_request(context) : (struct march_request){0};
-    if (!march_begin(march, &flow, &request, -slot->to, start, err) || (jumps && !jump_at_end(context, slot, err)))
+    const struct march_request request =
+        share ? gradient_request(context) : (struct march_request){0};
+    if (!march_begin(march, &flow, &request, -slot->to, start, err) ||
+        (jumps && !jump_at_end(context, slot, err)))
         return false;
     for (size_t i = 0; i < context->measure_count; i++)
         slot->views[i].next = jumps ? slot->views[i].end : slot->views[i].first;
     double stop = jump(context, slot);
     while (march->clock < -slot->from) {
         gradient_aim(context, -march->clock);
-        if (!march_step(march, -stop, err) || (share && !gradient_add_window(context, slot, share, err)))
+        if (!march_step(march, -stop, err) ||
+            (share && !gradient_add_window(context, slot, share, err)))
             return false;
         stop = jump(context, slot);
     }

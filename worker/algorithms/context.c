@@ -57,7 +57,8 @@ static bool open_term(struct context *context, struct measure *measure, const st
     if (term->target == TARGET_SERIES)
         return series_to_curve(&term->series, problem->duration, &measure->target, err);
     return term->kind == TERM_TERMINAL || is_zero(term->vector, measure->probe.rows) ||
-           constant_to_curve(term->vector, measure->probe.rows, 0, problem->duration, &measure->target, err);
+           constant_to_curve(term->vector, measure->probe.rows, 0, problem->duration,
+                             &measure->target, err);
 }
 
 static bool open_workspace(struct context *context, struct error *err)
@@ -72,7 +73,8 @@ static bool open_workspace(struct context *context, struct error *err)
         tap_rows = larger(tap_rows, problem->inputs.forcings[i].width);
     }
     for (size_t i = 0; i < problem->term_count; i++)
-        for (size_t j = 0; context->measures[i].twin && j < problem->terms[i].twin.forcing_count; j++)
+        for (size_t j = 0; context->measures[i].twin && j < problem->terms[i].twin.forcing_count;
+             j++)
             widest = larger(widest, problem->terms[i].twin.forcings[j].width);
     const size_t tap_count = larger(context->measure_count, problem->control_count);
     context->march = march_new(context_size(context), larger(widest, tap_rows), components, arena);
@@ -90,9 +92,11 @@ bool context_open(struct context *context, struct problem *problem,
                   const struct engine_options *options, struct error *err)
 {
     *context = (struct context){.problem = problem};
-    if (!scenario_open(&context->scenario, problem, &problem->inputs, NULL, options, &context->arena, err))
+    if (!scenario_open(&context->scenario, problem, &problem->inputs, NULL, options,
+                       &context->arena, err))
         return false;
-    context->measures = arena_alloc(&context->arena, problem->term_count + 1, sizeof *context->measures);
+    context->measures =
+        arena_alloc(&context->arena, problem->term_count + 1, sizeof *context->measures);
     if (!context->measures)
         return fail_memory(err);
     context->measure_count = problem->term_count + 1;
@@ -150,10 +154,12 @@ bool context_needs_trajectory(const struct context *context, bool wants_gradient
 {
     for (size_t i = 0; i < context->measure_count; i++) {
         const struct measure *measure = &context->measures[i];
-        if (measure_is(measure, TERM_PLUGIN) || (measure_is(measure, TERM_TRACKING) && !measure_is_narrow(measure)))
+        if (measure_is(measure, TERM_PLUGIN) ||
+            (measure_is(measure, TERM_TRACKING) && !measure_is_narrow(measure)))
             return true;
     }
-    return wants_gradient && (!context->scenario.model->is_linear || context_has_control(context, PATH_PARAMETER));
+    return wants_gradient &&
+           (!context->scenario.model->is_linear || context_has_control(context, PATH_PARAMETER));
 }
 
 size_t context_products(const struct context *context)

@@ -28,7 +28,8 @@ bool direct_leap(struct context *context, const struct slot *slot, const struct 
 bool direct_is_wanted(const struct context *context, const struct slot *slot)
 {
     for (size_t i = 0; i < context->measure_count; i++)
-        if (slot->views[i].first < slot->views[i].end || measure_is(&context->measures[i], TERM_TRACKING))
+        if (slot->views[i].first < slot->views[i].end ||
+            measure_is(&context->measures[i], TERM_TRACKING))
             return true;
     return context->stores;
 }
@@ -71,13 +72,15 @@ static void take_readings(struct context *context, struct slot *slot)
     }
 }
 
-static bool keep_traces(struct context *context, struct slot *slot, enum part part, struct error *err)
+static bool keep_traces(struct context *context, struct slot *slot, enum part part,
+                        struct error *err)
 {
     for (size_t i = 0; i < context->measure_count; i++) {
         const struct curve *trace = &context->taps[i].trace;
-        for (size_t piece = 0; context->taps[i].use == TAP_SQUARES && piece < trace->pieces; piece++)
-            if (!store_append(&slot->views[i].seen[part], context, trace->edge[piece], trace->edge[piece + 1],
-                              piece_block(trace, piece), NULL, err))
+        for (size_t piece = 0; context->taps[i].use == TAP_SQUARES && piece < trace->pieces;
+             piece++)
+            if (!store_append(&slot->views[i].seen[part], context, trace->edge[piece],
+                              trace->edge[piece + 1], piece_block(trace, piece), NULL, err))
                 return false;
     }
     return true;
@@ -87,7 +90,8 @@ static bool record_measures(struct context *context, struct slot *slot, const st
                             enum part part, const double *start, struct error *err)
 {
     struct march *march = context->march;
-    const struct march_request request = {.record = {.taps = context->taps, .tap_count = context->measure_count}};
+    const struct march_request request = {
+        .record = {.taps = context->taps, .tap_count = context->measure_count}};
     for (size_t i = 0; i < context->measure_count; i++)
         slot->views[i].next = slot->views[i].first;
     if (!march_begin(march, flow, &request, slot->from, start, err))
@@ -105,17 +109,19 @@ static bool record_state(struct context *context, struct slot *slot, const struc
                          enum part part, const double *start, struct error *err)
 {
     struct march *march = context->march;
-    if (!march_begin(march, flow, &(struct march_request){.wants_series = true}, slot->from, start, err))
+    if (!march_begin(march, flow, &(struct march_request){.wants_series = true}, slot->from, start,
+                     err))
         return false;
     while (march->clock < slot->to)
         if (!march_step(march, slot->to, err) ||
-            !store_append(&slot->parts[part], context, march->from, march->clock, march->series, NULL, err))
+            !store_append(&slot->parts[part], context, march->from, march->clock, march->series,
+                          NULL, err))
             return false;
     return true;
 }
 
-bool direct_record(struct context *context, struct slot *slot, const struct flow *flow, enum part part,
-                   const double *start, struct error *err)
+bool direct_record(struct context *context, struct slot *slot, const struct flow *flow,
+                   enum part part, const double *start, struct error *err)
 {
     const bool ok = context->stores ? record_state(context, slot, flow, part, start, err)
                                     : record_measures(context, slot, flow, part, start, err);

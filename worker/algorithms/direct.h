@@ -18,5 +18,5 @@ bool direct_leap(struct context *context, const struct slot *slot, const struct 
 bool direct_is_wanted(const struct context *context, const struct slot *slot);
 
 /* Moves the state, and adds to the slot what those need of it. */
-bool direct_record(struct context *context, struct slot *slot, const struct flow *flow, enum part part,
-                   const double *start, struct error *err);
+bool direct_record(struct context *context, struct slot *slot, const struct flow *flow,
+                   enum part part, const double *start, struct error *err);

@@ -19,7 +19,8 @@ struct engine {
     struct partition **partitions;  /* NULL until adopted */
 };
 
-struct engine *engine_new(struct problem *problem, const struct engine_options *options, struct error *err)
+struct engine *engine_new(struct problem *problem, const struct engine_options *options,
+                          struct error *err)
 {
     struct engine *engine = calloc(1, sizeof *engine);
     if (!engine) {
@@ -57,10 +58,13 @@ void engine_destroy(struct engine *engine)
     free(engine);
 }
 
-static bool check_propagator(const struct context *context, enum propagator_kind kind, struct error *err)
+static bool check_propagator(const struct context *context, enum propagator_kind kind,
+                             struct error *err)
 {
     return kind != PROPAGATOR_SHIFT_INVERT || context->scenario.model->operations->shifted_solve ||
-           fail(err, ERROR_INPUT, "solver.propagator: `shift-invert` needs a sparse Jacobian, which this plugin does not give");
+           fail(err, ERROR_INPUT,
+                "solver.propagator: `shift-invert` needs a sparse Jacobian, which this plugin does "
+                "not give");
 }
 
 bool engine_survey(struct engine *engine, struct survey *survey, struct error *err)
@@ -76,8 +80,9 @@ bool engine_survey(struct engine *engine, struct survey *survey, struct error *e
 static bool is_same_plan(const struct solver *a, const struct solver *b)
 {
     bool same = a->tolerance == b->tolerance && a->rtol == b->rtol && a->atol == b->atol &&
-                a->algorithm == b->algorithm && a->stepper == b->stepper && a->propagator == b->propagator &&
-                a->partitions == b->partitions && a->checkpoints == b->checkpoints && a->windows == b->windows &&
+                a->algorithm == b->algorithm && a->stepper == b->stepper &&
+                a->propagator == b->propagator && a->partitions == b->partitions &&
+                a->checkpoints == b->checkpoints && a->windows == b->windows &&
                 a->memory == b->memory && a->iterations == b->iterations;
     for (size_t i = 0; same && i <= a->partitions; i++)
         same = a->edges[i] == b->edges[i];
@@ -93,13 +98,15 @@ static bool cut_slots(struct context *context, struct error *err)
     double *edges = context->edges;
     for (size_t i = 1; i < context->slots; i++) {
         const size_t window = i / plan->partitions;
-        edges[i] = ((double)window * duration + plan->edges[i % plan->partitions]) / (double)plan->windows;
+        edges[i] =
+            ((double)window * duration + plan->edges[i % plan->partitions]) / (double)plan->windows;
         edges[i] = fmax(edges[i], nextafter(edges[i - 1], INFINITY));
     }
     edges[context->slots] = duration;
     for (size_t i = context->slots - 1; i > 0; i--)
         edges[i] = fmin(edges[i], nextafter(edges[i + 1], 0));
-    return edges[1] > 0 || fail(err, ERROR_INPUT, "solver: the horizon is too short for so many partitions");
+    return edges[1] > 0 ||
+           fail(err, ERROR_INPUT, "solver: the horizon is too short for so many partitions");
 }
 
 static bool take_plan(struct engine *engine, const struct solver *plan, struct error *err)
@@ -107,13 +114,18 @@ static bool take_plan(struct engine *engine, const struct solver *plan, struct e
     struct context *context = &engine->context;
     drop_plan(engine);
     if (plan->partitions * plan->windows > PROBLEM_COUNT_LIMIT)
-        return fail(err, ERROR_INPUT, "solver: partitions times windows may be at most %d", PROBLEM_COUNT_LIMIT);
+        return fail(err, ERROR_INPUT, "solver: partitions times windows may be at most %d",
+                    PROBLEM_COUNT_LIMIT);
     context->plan = *plan;
-    context->plan.edges = arena_copy(&engine->arena, plan->edges, plan->partitions + 1, sizeof *plan->edges);
+    context->plan.edges =
+        arena_copy(&engine->arena, plan->edges, plan->partitions + 1, sizeof *plan->edges);
     context->slots = plan->partitions * plan->windows;
     context->edges = arena_doubles(&engine->arena, 1, context->slots + 1);
-    context->limit = plan->memory > 0 ? plan->memory : engine->options.memory > 0 ? engine->options.memory : SIZE_MAX;
-    struct partition **partitions = arena_alloc(&engine->arena, plan->partitions, sizeof(struct partition *));
+    context->limit = plan->memory > 0             ? plan->memory
+                     : engine->options.memory > 0 ? engine->options.memory
+                                                  : SIZE_MAX;
+    struct partition **partitions =
+        arena_alloc(&engine->arena, plan->partitions, sizeof(struct partition *));
     if (engine->arena.failed)
         return fail_memory(err);
     if (!cut_slots(context, err))
@@ -127,13 +139,14 @@ bool engine_begin(struct engine *engine, const struct evaluation *evaluation, st
     struct context *context = &engine->context;
     const struct solver *plan = &evaluation->solver;
     const bool is_linear = context->scenario.model->is_linear;
-    if (!(plan->tolerance > 0) || plan->checkpoints < 0 || plan->windows == 0 || plan->partitions == 0 ||
-        plan->stepper == STEPPER_AUTO || plan->propagator == PROPAGATOR_AUTO ||
-        (plan->algorithm == ALGORITHM_PARAEXP && !is_linear))
+    if (!(plan->tolerance > 0) || plan->checkpoints < 0 || plan->windows == 0 ||
+        plan->partitions == 0 || plan->stepper == STEPPER_AUTO ||
+        plan->propagator == PROPAGATOR_AUTO || (plan->algorithm == ALGORITHM_PARAEXP && !is_linear))
         return fail(err, ERROR_SYSTEM, "the plan for an evaluation is incomplete");
     if (!check_propagator(context, plan->propagator, err))
         return false;
-    const bool keeps_plan = engine->partitions && !context_is_void(context) && is_same_plan(&context->plan, plan);
+    const bool keeps_plan =
+        engine->partitions && !context_is_void(context) && is_same_plan(&context->plan, plan);
     if (!keeps_plan && !take_plan(engine, plan, err))
         return false;
     context->wants_gradient = evaluation->wants_gradient;
@@ -142,7 +155,8 @@ bool engine_begin(struct engine *engine, const struct evaluation *evaluation, st
                       (plan->algorithm == ALGORITHM_ITERATIVE && !is_linear);
     struct timetable *timetable = &engine->timetables[evaluation->wants_gradient];
     if (timetable->count == 0 &&
-        !schedule_passes(plan->windows, (size_t)plan->checkpoints, evaluation->wants_gradient, timetable, &engine->arena, err))
+        !schedule_passes(plan->windows, (size_t)plan->checkpoints, evaluation->wants_gradient,
+                         timetable, &engine->arena, err))
         return false;
     controls_write(context->problem, evaluation->controls);
     return scenario_update(&context->scenario, context->march, err);
@@ -169,7 +183,8 @@ struct stage engine_next(const struct engine *engine, size_t partition)
     return partition_next(engine->partitions[partition]);
 }
 
-bool engine_run(struct engine *engine, size_t partition, const double *values, size_t count, struct error *err)
+bool engine_run(struct engine *engine, size_t partition, const double *values, size_t count,
+                struct error *err)
 {
     return partition_run(engine->partitions[partition], values, count, err);
 }

@@ -5,19 +5,22 @@
 
 #include "worker/algorithms/slot.h"
 
-/* What the adjoint's march must record for them; nothing if the only control is the initial state. */
+/* What the adjoint's march must record for them; nothing if the only control is the initial state.
+ */
 struct march_request gradient_request(struct context *context);
 
 /* Prepares the request's taps for a window that begins at t. */
 void gradient_aim(struct context *context, double t);
 
 /* Adds the march's last window. */
-bool gradient_add_window(struct context *context, const struct slot *slot, struct share *share, struct error *err);
+bool gradient_add_window(struct context *context, const struct slot *slot, struct share *share,
+                         struct error *err);
 
 void gradient_add_initial(struct context *context, const double *lambda, struct share *share);
 
 /* Adds a multiple of a derivative by all the model's parameters. */
-void gradient_add_parameters(const struct context *context, double factor, const double *slope, struct share *share);
+void gradient_add_parameters(const struct context *context, double factor, const double *slope,
+                             struct share *share);
 
 /* Must come once, after a partition's last window. */
 void gradient_finish_gauges(const struct context *context, struct share *share);

@@ -30,8 +30,8 @@ static void exchange(struct store *a, struct store *b)
     *b = other;
 }
 
-bool iterative_begin(struct context *context, struct slot *slot, struct iteration *iteration, const double *guess,
-                     struct error *err)
+bool iterative_begin(struct context *context, struct slot *slot, struct iteration *iteration,
+                     const double *guess, struct error *err)
 {
     const size_t n = context_size(context);
     iteration->sweeps = 0;
@@ -39,15 +39,17 @@ bool iterative_begin(struct context *context, struct slot *slot, struct iteratio
     iteration->early_peak = 0;
     iteration->has_converged = false;
     memcpy(iteration->mean, guess, n * sizeof *guess);
-    return store_append(&slot->parts[0], context, slot->from, slot->to, (struct block){iteration->mean, 1, n}, NULL, err);
+    return store_append(&slot->parts[0], context, slot->from, slot->to,
+                        (struct block){iteration->mean, 1, n}, NULL, err);
 }
 
 static void explain(const struct context *context, const struct slot *slot,
-                               const struct iteration *iteration, const char *what, struct error *err)
+                    const struct iteration *iteration, const char *what, struct error *err)
 {
     char text[ERROR_TEXT_SIZE / 4];
-    (void)snprintf(text, sizeof text, "the `iterative` algorithm %s in sweep %zu, on the partition that begins",
-                   what, iteration->sweeps);
+    (void)snprintf(text, sizeof text,
+                   "the `iterative` algorithm %s in sweep %zu, on the partition that begins", what,
+                   iteration->sweeps);
     generator_fail(&context->scenario.direct, slot->from, text, err);
     err->kind = ERROR_METHOD;
 }
@@ -62,8 +64,9 @@ static bool blame_sweeps(const struct context *context, const struct slot *slot,
 }
 
 /* Other slots share the model, so each stage freezes the Jacobian anew. */
-static bool freeze(struct context *context, const struct slot *slot, const struct iteration *iteration,
-                   enum part part, struct flow *flow, struct error *err)
+static bool freeze(struct context *context, const struct slot *slot,
+                   const struct iteration *iteration, enum part part, struct flow *flow,
+                   struct error *err)
 {
     struct model *model = context->scenario.model;
     *flow = direct_flow(context, part, slot->peak);
@@ -75,8 +78,9 @@ static bool freeze(struct context *context, const struct slot *slot, const struc
 
 /* The remainder R - L q on a part of the iterate's piece. What its series leaves out is the
  * residual of the true equation, so `resolved` says whether that is small enough. */
-static bool sample_remainder(struct context *context, const struct slot *slot, const struct curve *iterate,
-                             double from, double to, bool *resolved, struct error *err)
+static bool sample_remainder(struct context *context, const struct slot *slot,
+                             const struct curve *iterate, double from, double to, bool *resolved,
+                             struct error *err)
 {
     struct field *field = &context->march->field;
     const struct blend blend = {.parts = {iterate}};
@@ -85,24 +89,26 @@ static bool sample_remainder(struct context *context, const struct slot *slot, c
     field->kind = FIELD_NONLINEAR;
     field->generator = &context->scenario.direct;
     blend_project(&blend, from, to, context_size(context), series, series);
-    const enum model_result result =
-        field_remainder(field, &context->march->propagator.krylov.ladder.rule, from, to, series,
-                        block_part(context->work, LEGENDRE_TERMS, (size_t)2 * LEGENDRE_TERMS), out, err);
+    const enum model_result result = field_remainder(
+        field, &context->march->propagator.krylov.ladder.rule, from, to, series,
+        block_part(context->work, LEGENDRE_TERMS, (size_t)2 * LEGENDRE_TERMS), out, err);
     if (result == MODEL_SMALLER_STEP)
         err->kind = ERROR_SOLVE;
-    const double response = (to - from) / (LEGENDRE_TERMS + (to - from) * generator_radius(field->generator));
+    const double response =
+        (to - from) / (LEGENDRE_TERMS + (to - from) * generator_radius(field->generator));
     const double tail = generator_norm(field->generator, block_vector(out, LEGENDRE_TERMS - 1));
     *resolved = slot->peak == 0 || !(tail * response > context->plan.tolerance * slot->peak);
     return result == MODEL_DONE;
 }
 
-static bool find_remainder(struct context *context, const struct slot *slot, struct iteration *iteration,
-                           struct error *err)
+static bool find_remainder(struct context *context, const struct slot *slot,
+                           struct iteration *iteration, struct error *err)
 {
     const struct curve *iterate = &iteration->previous.curve;
     store_reset(&iteration->remainder, context_size(context));
     for (size_t piece = 0; piece < iterate->pieces; piece++) {
-        const double end = iterate->edge[piece + 1], shortest = (end - iterate->edge[piece]) / MOST_SPLITS;
+        const double end = iterate->edge[piece + 1],
+                     shortest = (end - iterate->edge[piece]) / MOST_SPLITS;
         for (double from = iterate->edge[piece], to = end; from < end;) {
             bool resolved = false;
             if (!sample_remainder(context, slot, iterate, from, to, &resolved, err))
@@ -111,7 +117,8 @@ static bool find_remainder(struct context *context, const struct slot *slot, str
                 to = (from + to) / 2;
                 continue;
             }
-            if (!store_append(&iteration->remainder, context, from, to, block_part(context->work, 0, LEGENDRE_TERMS), NULL, err))
+            if (!store_append(&iteration->remainder, context, from, to,
+                              block_part(context->work, 0, LEGENDRE_TERMS), NULL, err))
                 return false;
             from = to;
             to = end;
@@ -128,37 +135,43 @@ static bool solve_sweep(struct context *context, struct slot *slot, struct itera
     const struct probe identity = probe_of_matrix(&(struct matrix){0}, n);
     struct flow flow;
     memset(iteration->mean, 0, n * sizeof *iteration->mean);
-    curve_project(&iteration->previous.curve, slot->from, slot->to, 1, (struct block){iteration->mean, 1, n});
-    if (!freeze(context, slot, iteration, PART_INHOMOGENEOUS, &flow, err) || !find_remainder(context, slot, iteration, err))
+    curve_project(&iteration->previous.curve, slot->from, slot->to, 1,
+                  (struct block){iteration->mean, 1, n});
+    if (!freeze(context, slot, iteration, PART_INHOMOGENEOUS, &flow, err) ||
+        !find_remainder(context, slot, iteration, err))
         return false;
     if (context_is_void(context))
         return true;
-    context->scenario.loads[flow.load_count++] = (struct load){{.parts = {&iteration->remainder.curve}}, &identity, 1};
+    context->scenario.loads[flow.load_count++] =
+        (struct load){{.parts = {&iteration->remainder.curve}}, &identity, 1};
     const struct march_request request = {.wants_series = true, .is_smooth = iteration->sweeps > 1};
     if (!march_begin(march, &flow, &request, slot->from, start, err))
         return false;
     while (march->clock < slot->to)
         if (!march_step(march, slot->to, err) ||
-            !store_append(&slot->parts[0], context, march->from, march->clock, march->series, NULL, err))
+            !store_append(&slot->parts[0], context, march->from, march->clock, march->series, NULL,
+                          err))
             return false;
     slot->peak = march->peak;
     return true;
 }
 
-bool iterative_sweep(struct context *context, struct slot *slot, struct iteration *iteration, const double *start,
-                     struct error *err)
+bool iterative_sweep(struct context *context, struct slot *slot, struct iteration *iteration,
+                     const double *start, struct error *err)
 {
     iteration->sweeps++;
     exchange(&slot->parts[0], &iteration->previous);
     store_reset(&slot->parts[0], context_size(context));
-    return solve_sweep(context, slot, iteration, start, err) || blame_sweeps(context, slot, iteration, err);
+    return solve_sweep(context, slot, iteration, start, err) ||
+           blame_sweeps(context, slot, iteration, err);
 }
 
-bool iterative_leap(struct context *context, struct slot *slot, struct iteration *iteration, const double *change,
-                    struct error *err)
+bool iterative_leap(struct context *context, struct slot *slot, struct iteration *iteration,
+                    const double *change, struct error *err)
 {
     struct flow flow;
-    return (freeze(context, slot, iteration, PART_HOMOGENEOUS, &flow, err) && direct_leap(context, slot, &flow, change, err)) ||
+    return (freeze(context, slot, iteration, PART_HOMOGENEOUS, &flow, err) &&
+            direct_leap(context, slot, &flow, change, err)) ||
            blame_sweeps(context, slot, iteration, err);
 }
 
@@ -173,13 +186,15 @@ static bool solve_fill(struct context *context, struct slot *slot, struct iterat
     struct flow flow;
     store_reset(sum, n);
     if (!freeze(context, slot, iteration, PART_HOMOGENEOUS, &flow, err) ||
-        !march_begin(march, &flow, &(struct march_request){.wants_series = true, .is_smooth = true}, slot->from, change, err))
+        !march_begin(march, &flow, &(struct march_request){.wants_series = true, .is_smooth = true},
+                     slot->from, change, err))
         return false;
     while (march->clock < slot->to) {
         if (!march_step(march, blend_next_edge(&iterate, march->clock, slot->to), err))
             return false;
         const size_t terms = blend_terms(&iterate, march->from, march->clock);
-        const struct block series = block_part(context->work, 0, terms > march->series.count ? terms : march->series.count);
+        const struct block series =
+            block_part(context->work, 0, terms > march->series.count ? terms : march->series.count);
         blend_project(&iterate, march->from, march->clock, n, series, series);
         for (size_t k = 0; k < march->series.count; k++)
             vector_add(n, 1, block_vector(march->series, k), block_vector(series, k));
@@ -191,24 +206,29 @@ static bool solve_fill(struct context *context, struct slot *slot, struct iterat
     return true;
 }
 
-bool iterative_fill(struct context *context, struct slot *slot, struct iteration *iteration, const double *change,
-                    struct error *err)
+bool iterative_fill(struct context *context, struct slot *slot, struct iteration *iteration,
+                    const double *change, struct error *err)
 {
-    return solve_fill(context, slot, iteration, change, err) || blame_sweeps(context, slot, iteration, err);
+    return solve_fill(context, slot, iteration, change, err) ||
+           blame_sweeps(context, slot, iteration, err);
 }
 
 /* The largest change on any piece, relative to the state there, or to a hundredth of its peak. */
-static double measure_change(struct context *context, const struct slot *slot, const struct iteration *iteration)
+static double measure_change(struct context *context, const struct slot *slot,
+                             const struct iteration *iteration)
 {
     const struct generator *generator = &context->scenario.direct;
     const struct curve *iterate = &slot->parts[0].curve;
     const struct blend difference = {.parts = {iterate}, .target = &iteration->previous.curve};
-    const double floor = fmax(direct_flow(context, PART_INHOMOGENEOUS, 0).accuracy.floor, fmax(slot->peak / 100, DBL_MIN));
+    const double floor = fmax(direct_flow(context, PART_INHOMOGENEOUS, 0).accuracy.floor,
+                              fmax(slot->peak / 100, DBL_MIN));
     double largest = 0;
     for (size_t piece = 0; piece < iterate->pieces; piece++) {
-        const struct block own = piece_block(iterate, piece), series = block_part(context->work, 0, own.count);
+        const struct block own = piece_block(iterate, piece),
+                           series = block_part(context->work, 0, own.count);
         double change = 0, size = floor;
-        blend_project(&difference, iterate->edge[piece], iterate->edge[piece + 1], context_size(context), series, series);
+        blend_project(&difference, iterate->edge[piece], iterate->edge[piece + 1],
+                      context_size(context), series, series);
         for (size_t k = 0; k < series.count; k++) {
             change = hypot(change, generator_norm(generator, block_vector(series, k)));
             size = fmax(size, generator_norm(generator, block_vector(own, k)));
@@ -218,8 +238,8 @@ static double measure_change(struct context *context, const struct slot *slot, c
     return largest;
 }
 
-bool iterative_judge(struct context *context, struct slot *slot, struct iteration *iteration, bool is_final,
-                     struct error *err)
+bool iterative_judge(struct context *context, struct slot *slot, struct iteration *iteration,
+                     bool is_final, struct error *err)
 {
     if (context_is_void(context)) {
         iteration->has_converged = is_final;
@@ -230,7 +250,8 @@ bool iterative_judge(struct context *context, struct slot *slot, struct iteratio
     iteration->change = change;
     /* What is left to go is the rest of a geometric series. */
     iteration->has_converged = is_final && iteration->sweeps > 1 &&
-                               change * fmax(contraction, 0.2) <= settled_change * context->plan.tolerance * (1 - contraction);
+                               change * fmax(contraction, 0.2) <=
+                                   settled_change * context->plan.tolerance * (1 - contraction);
     if (iteration->has_converged)
         return true;
     if (iteration->sweeps <= EARLY_SWEEPS || iteration->early_peak == 0)

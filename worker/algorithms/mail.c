@@ -11,7 +11,8 @@ static uint32_t neighbour(const struct mail *mail, int offset)
     return (uint32_t)(((int64_t)mail->self + 2 * count + offset) % count);
 }
 
-void mail_alloc(struct mail *mail, struct post post, size_t self, size_t partitions, size_t size, struct arena *arena)
+void mail_alloc(struct mail *mail, struct post post, size_t self, size_t partitions, size_t size,
+                struct arena *arena)
 {
     *mail = (struct mail){.post = post, .self = self, .partitions = partitions};
     for (size_t channel = 0; channel < CHANNELS; channel++)
@@ -30,7 +31,8 @@ size_t mail_place(const struct mail *mail, size_t window)
     return (mail->self + mail->partitions - window % mail->partitions) % mail->partitions;
 }
 
-bool mail_send(struct mail *mail, enum channel channel, const double *values, size_t count, struct error *err)
+bool mail_send(struct mail *mail, enum channel channel, const double *values, size_t count,
+               struct error *err)
 {
     if (mail->kept[channel]) {
         memcpy(mail->kept[channel], values, count * sizeof *values);

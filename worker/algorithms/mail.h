@@ -22,13 +22,15 @@ struct mail {
     double *kept[CHANNELS]; /* where the other end is this partition itself */
 };
 
-void mail_alloc(struct mail *mail, struct post post, size_t self, size_t partitions, size_t size, struct arena *arena);
+void mail_alloc(struct mail *mail, struct post post, size_t self, size_t partitions, size_t size,
+                struct arena *arena);
 void mail_reset(struct mail *mail);
 
 /* The partition's slot within a window. */
 size_t mail_place(const struct mail *mail, size_t window);
 
-bool mail_send(struct mail *mail, enum channel channel, const double *values, size_t count, struct error *err);
+bool mail_send(struct mail *mail, enum channel channel, const double *values, size_t count,
+               struct error *err);
 
 /* Returns false if the channel's next vector is here already. */
 bool mail_awaits(const struct mail *mail, enum channel channel, struct address *address);

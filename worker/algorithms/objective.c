@@ -19,8 +19,8 @@ static double square(double x)
     return x * x;
 }
 
-static void read_curve(struct context *context, const struct measure *measure, const struct curve *curve,
-                       const struct view *view)
+static void read_curve(struct context *context, const struct measure *measure,
+                       const struct curve *curve, const struct view *view)
 {
     const struct source_scratch scratch = context->march->scratch;
     const size_t rows = measure->probe.rows;
@@ -30,13 +30,15 @@ static void read_curve(struct context *context, const struct measure *measure, c
         const size_t piece = curve_find(curve, measure->times[k]);
         if (piece != current) {
             const struct block own = piece_block(curve, current = piece);
-            series = probe_is_identity(&measure->probe) ? own : block_part(scratch.values, 0, own.count);
+            series =
+                probe_is_identity(&measure->probe) ? own : block_part(scratch.values, 0, own.count);
             for (size_t j = 0; series.data != own.data && j < own.count; j++)
                 probe_apply(&measure->probe, block_vector(own, j), block_vector(series, j));
         }
         double basis[LEGENDRE_TERMS];
         legendre_values(curve_position(curve, piece, measure->times[k]), series.count, basis);
-        block_combine(rows, series, basis, LEGENDRE_TERMS, true, (struct block){view->values + k * rows, 1, rows});
+        block_combine(rows, series, basis, LEGENDRE_TERMS, true,
+                      (struct block){view->values + k * rows, 1, rows});
     }
 }
 
@@ -71,7 +73,8 @@ static struct tally integrate_residual(struct context *context, const struct slo
         const struct block series = block_part(scratch.values, 0, blend_terms(&residual, from, to));
         blend_project(&residual, from, to, rows, series, scratch.states);
         for (size_t k = 0; k < series.count; k++)
-            tally.residual += (to - from) / (double)(2 * k + 1) * square(vector_norm(rows, NULL, block_vector(series, k)));
+            tally.residual += (to - from) / (double)(2 * k + 1) *
+                              square(vector_norm(rows, NULL, block_vector(series, k)));
         curve_project(residual.target, from, to, 1, block_part(series, 0, 1));
         tally.operands += (to - from) * square(vector_norm(rows, NULL, series.data));
         from = to;
@@ -91,7 +94,8 @@ static void add_output(const struct measure *measure, const struct view *view, s
     share->output = view->values + share->first_output * measure->probe.rows;
 }
 
-static bool add_term(struct context *context, struct slot *slot, size_t i, struct share *share, struct error *err)
+static bool add_term(struct context *context, struct slot *slot, size_t i, struct share *share,
+                     struct error *err)
 {
     const struct measure *measure = &context->measures[i];
     const struct generator *generator = &context->scenario.direct;
@@ -100,20 +104,23 @@ static bool add_term(struct context *context, struct slot *slot, size_t i, struc
         return true;
     if (measure_is(measure, TERM_PLUGIN))
         return plugin_cost_add(context, slot, i, share, err);
-    const struct tally tally = measure_is(measure, TERM_TRACKING) ? integrate_residual(context, slot, i)
-                                                                  : compare_readings(measure, &slot->views[i]);
+    const struct tally tally = measure_is(measure, TERM_TRACKING)
+                                   ? integrate_residual(context, slot, i)
+                                   : compare_readings(measure, &slot->views[i]);
     share->terms[i] += weight * tally.residual;
     if (!isfinite(share->terms[i]))
         return generator_fail(generator, slot->to, "the objective overflows", err);
     if (tally.count > 0) {
-        share->gauges[0].seen += fabs(weight) * fmax(tally.residual, faintest_residual * tally.operands);
+        share->gauges[0].seen +=
+            fabs(weight) * fmax(tally.residual, faintest_residual * tally.operands);
         share->gauges[0].whole += fabs(weight) * tally.count * square(slot->peak) *
                                   probe_gain(&measure->probe, generator_weights(generator));
     }
     return true;
 }
 
-bool objective_add(struct context *context, struct slot *slot, struct share *share, struct error *err)
+bool objective_add(struct context *context, struct slot *slot, struct share *share,
+                   struct error *err)
 {
     for (size_t i = 0; i < context->measure_count; i++) {
         const struct measure *measure = &context->measures[i];

@@ -5,4 +5,5 @@
 
 /* Adds to the share once the direct solve is complete, and turns the terms' readings into the
  * residuals that the adjoint needs. */
-bool objective_add(struct context *context, struct slot *slot, struct share *share, struct error *err);
+bool objective_add(struct context *context, struct slot *slot, struct share *share,
+                   struct error *err);

@@ -1,8 +1,8 @@
 #include "worker/algorithms/partition.h"
 
 #include "common/path.h"
+#include "worker/algorithms/actions.h"
 #include "worker/algorithms/gradient.h"
-#include "worker/algorithms/stages.h"
 
 #include <math.h>
 #include <string.h>
@@ -35,8 +35,8 @@ static const struct {
     [ACTION_END_PASS] = {PHASE_SETUP, URGENCY_NONE},
 };
 
-bool partition_alloc(struct partition *partition, struct context *context, struct post post, size_t index,
-                     struct arena *arena, struct error *err)
+bool partition_alloc(struct partition *partition, struct context *context, struct post post,
+                     size_t index, struct arena *arena, struct error *err)
 {
     const struct problem *problem = context->problem;
     const struct solver *plan = &context->plan;
@@ -51,7 +51,8 @@ bool partition_alloc(struct partition *partition, struct context *context, struc
         .start = arena_doubles(arena, 1, n),
         .end = arena_doubles(arena, 1, n),
         .change = arena_doubles(arena, 1, n),
-        .checkpoints = block_alloc(n, (size_t)plan->checkpoints < windows ? (size_t)plan->checkpoints : windows, arena),
+        .checkpoints = block_alloc(
+            n, (size_t)plan->checkpoints < windows ? (size_t)plan->checkpoints : windows, arena),
     };
     mail_alloc(&partition->mail, post, index, plan->partitions, n, arena);
     return slot_alloc(&partition->slot, context, arena, err);
@@ -68,10 +69,12 @@ static void begin_pass(struct partition *partition)
     const struct pass *pass = partition_pass(partition);
     partition->place = mail_place(&partition->mail, pass->window);
     partition->has_start = false;
-    slot_place(&partition->slot, partition->context, pass->window * partition->mail.partitions + partition->place, pass->records);
+    slot_place(&partition->slot, partition->context,
+               pass->window * partition->mail.partitions + partition->place, pass->records);
     partition->share.recomputed += partition->place == 0 && !pass->records;
-    partition->action = pass->records && slot_lacks_twins(&partition->slot, partition->context) ? ACTION_TWINS
-                                                                                                : stages_first(partition);
+    partition->action = pass->records && slot_lacks_twins(&partition->slot, partition->context)
+                            ? ACTION_TWINS
+                            : actions_first(partition);
 }
 
 void partition_begin(struct partition *partition, const struct timetable *timetable)
@@ -79,7 +82,8 @@ void partition_begin(struct partition *partition, const struct timetable *timeta
     const struct context *context = partition->context;
     const struct problem *problem = context->problem;
     struct share *share = &partition->share;
-    *share = (struct share){share->terms, share->gauges, .gradient = context->wants_gradient ? partition->gradient : NULL};
+    *share = (struct share){share->terms, share->gauges,
+                            .gradient = context->wants_gradient ? partition->gradient : NULL};
     memset(share->terms, 0, problem->term_count * sizeof *share->terms);
     memset(share->gauges, 0, (problem->control_count + 1) * sizeof *share->gauges);
     if (share->gradient)
@@ -93,13 +97,14 @@ void partition_begin(struct partition *partition, const struct timetable *timeta
 bool partition_hands_on(const struct partition *partition)
 {
     const struct timetable *timetable = partition->timetable;
-    return !partition_is_last(partition) ||
-           (partition->pass + 1 < timetable->count && timetable->passes[partition->pass + 1].continues);
+    return !partition_is_last(partition) || (partition->pass + 1 < timetable->count &&
+                                             timetable->passes[partition->pass + 1].continues);
 }
 
 static bool opens_window(const struct partition *partition)
 {
-    return partition->place == 0 && (partition->action == ACTION_RELAY || partition->action == ACTION_GUESS);
+    return partition->place == 0 &&
+           (partition->action == ACTION_RELAY || partition->action == ACTION_GUESS);
 }
 
 /* The channel that the next action takes its start from, or CHANNELS if it takes none. */
@@ -114,7 +119,8 @@ static enum channel channel_of(const struct partition *partition)
     case ACTION_CORRECT:
         return partition->has_start ? CHANNELS : CHANNEL_NEXT_SLOT;
     case ACTION_ADJOINT_RELAY:
-        return partition->slot.index + 1 < partition->context->slots ? CHANNEL_PREVIOUS_WINDOW : CHANNELS;
+        return partition->slot.index + 1 < partition->context->slots ? CHANNEL_PREVIOUS_WINDOW
+                                                                     : CHANNELS;
     case ACTION_ADJOINT_LEAP:
     case ACTION_ADJOINT_FILL:
         return partition->has_start ? CHANNELS : CHANNEL_PREVIOUS_SLOT;
@@ -127,7 +133,8 @@ struct stage partition_next(const struct partition *partition)
 {
     if (partition->pass == partition->timetable->count)
         return (struct stage){.finished = true};
-    struct stage stage = {.urgency = traits[partition->action].urgency, .phase = traits[partition->action].phase};
+    struct stage stage = {.urgency = traits[partition->action].urgency,
+                          .phase = traits[partition->action].phase};
     if (partition->action == ACTION_OBJECTIVE && !partition->context->wants_gradient)
         stage.phase = PHASE_DIRECT_INHOMOGENEOUS;
     const enum channel channel = channel_of(partition);
@@ -174,19 +181,21 @@ static bool end_pass(struct partition *partition, struct error *err)
            fail(err, ERROR_SOLVE, "the gradient overflows");
 }
 
-bool partition_run(struct partition *partition, const double *values, size_t count, struct error *err)
+bool partition_run(struct partition *partition, const double *values, size_t count,
+                   struct error *err)
 {
     struct context *context = partition->context;
     const size_t expected = context_size(context) + (partition->action == ACTION_CORRECT);
     if (partition_next(partition).waits && (!values || count != expected))
-        return fail(err, ERROR_SYSTEM, "a partition was sent %zu numbers, not %zu", count, expected);
+        return fail(err, ERROR_SYSTEM, "a partition was sent %zu numbers, not %zu", count,
+                    expected);
     const enum channel channel = channel_of(partition);
     const double *start = channel != CHANNELS ? mail_take(&partition->mail, channel, values) : NULL;
     if (opens_window(partition))
         start = window_start(partition, start);
     const size_t products = context_products(context);
     const bool is_setup = partition->action == ACTION_TWINS;
-    if (!stages_run(partition, start, err))
+    if (!actions_run(partition, start, err))
         return false;
     partition->share.products += is_setup ? 0 : context_products(context) - products;
     return partition->action != ACTION_END_PASS || end_pass(partition, err);

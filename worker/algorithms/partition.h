@@ -44,13 +44,14 @@ struct partition {
 };
 
 /* The partition lives in the arena, but must be released before it. */
-bool partition_alloc(struct partition *partition, struct context *context, struct post post, size_t index,
-                     struct arena *arena, struct error *err);
+bool partition_alloc(struct partition *partition, struct context *context, struct post post,
+                     size_t index, struct arena *arena, struct error *err);
 void partition_release(struct partition *partition);
 
 void partition_begin(struct partition *partition, const struct timetable *timetable);
 struct stage partition_next(const struct partition *partition);
-bool partition_run(struct partition *partition, const double *values, size_t count, struct error *err);
+bool partition_run(struct partition *partition, const double *values, size_t count,
+                   struct error *err);
 
 /* For the stages. */
 

@@ -19,7 +19,8 @@ struct quadrature {
     double *by_parameters; /* NULL if not wanted */
 };
 
-static bool check(enum model_result result, const struct context *context, double t, struct error *err)
+static bool check(enum model_result result, const struct context *context, double t,
+                  struct error *err)
 {
     if (result == MODEL_SMALLER_STEP) {
         const struct error refusal = *err;
@@ -35,7 +36,8 @@ static bool sample(struct quadrature *q, double t, double weight, double *value,
     struct context *context = q->context;
     struct model *model = context->scenario.model;
     const size_t count = context->problem->equation.parameter_count;
-    double *state = context->work.data, *slope = weight != 0 ? context->parameter_work + count : NULL;
+    double *state = context->work.data,
+           *slope = weight != 0 ? context->parameter_work + count : NULL;
     series_value(model->size, q->series, interval_position(q->from, q->to, t), state);
     const struct cost cost = {.value = value, .by_parameters = slope};
     if (!check(model->operations->running_cost(model, t, state, cost, err), context, t, err))
@@ -46,7 +48,8 @@ static bool sample(struct quadrature *q, double t, double weight, double *value,
 }
 
 /* Adds the integral over a part of the piece, unless the integrand is unresolved there. */
-static bool try_part(struct quadrature *q, double from, double to, bool *resolved, struct error *err)
+static bool try_part(struct quadrature *q, double from, double to, bool *resolved,
+                     struct error *err)
 {
     double values[LEGENDRE_TERMS], tail = 0;
     for (size_t i = 0; i < LEGENDRE_TERMS; i++) {
@@ -61,7 +64,8 @@ static bool try_part(struct quadrature *q, double from, double to, bool *resolve
     for (size_t i = 0; *resolved && i < LEGENDRE_TERMS; i++) {
         const double weight = q->rule.weight[i] * (to - from) / 2;
         q->value += weight * values[i];
-        if (q->by_parameters && !sample(q, interval_time(from, to, q->rule.node[i]), weight, NULL, err))
+        if (q->by_parameters &&
+            !sample(q, interval_time(from, to, q->rule.node[i]), weight, NULL, err))
             return false;
     }
     return true;
@@ -81,25 +85,29 @@ static bool integrate_piece(struct quadrature *q, struct error *err)
     return true;
 }
 
-static bool terminal_cost(struct context *context, const struct slot *slot, struct cost cost, struct error *err)
+static bool terminal_cost(struct context *context, const struct slot *slot, struct cost cost,
+                          struct error *err)
 {
     struct model *model = context->scenario.model;
     curve_value(&slot->parts[PART_INHOMOGENEOUS].curve, slot->to, context->work.data);
-    return check(model->operations->terminal_cost(model, slot->to, context->work.data, cost, err), context, slot->to, err);
+    return check(model->operations->terminal_cost(model, slot->to, context->work.data, cost, err),
+                 context, slot->to, err);
 }
 
-bool plugin_cost_add(struct context *context, const struct slot *slot, size_t term, struct share *share,
-                     struct error *err)
+bool plugin_cost_add(struct context *context, const struct slot *slot, size_t term,
+                     struct share *share, struct error *err)
 {
     const struct model_operations *operations = context->scenario.model->operations;
     const struct curve *trajectory = &slot->parts[PART_INHOMOGENEOUS].curve;
     const size_t count = context->problem->equation.parameter_count;
     const bool differentiates = share->gradient && context_has_control(context, PATH_PARAMETER);
-    struct quadrature q = {context, .by_parameters = differentiates ? context->parameter_work : NULL};
+    struct quadrature q = {context,
+                           .by_parameters = differentiates ? context->parameter_work : NULL};
     legendre_gauss(&q.rule);
     memset(context->parameter_work, 0, count * sizeof *context->parameter_work);
     if (operations->terminal_cost && slot->index + 1 == context->slots &&
-        !terminal_cost(context, slot, (struct cost){.value = &q.value, .by_parameters = q.by_parameters}, err))
+        !terminal_cost(context, slot,
+                       (struct cost){.value = &q.value, .by_parameters = q.by_parameters}, err))
         return false;
     for (size_t piece = 0; operations->running_cost && piece < trajectory->pieces; piece++) {
         q.series = piece_block(trajectory, piece);
@@ -112,11 +120,12 @@ bool plugin_cost_add(struct context *context, const struct slot *slot, size_t te
     share->terms[term] += weight * q.value;
     if (differentiates)
         gradient_add_parameters(context, weight, q.by_parameters, share);
-    return isfinite(q.value) || generator_fail(&context->scenario.direct, slot->to, "the plugin's cost is not finite", err);
+    return isfinite(q.value) || generator_fail(&context->scenario.direct, slot->to,
+                                               "the plugin's cost is not finite", err);
 }
 
-bool plugin_cost_jump(struct context *context, const struct slot *slot, double weight, double *lambda,
-                      struct error *err)
+bool plugin_cost_jump(struct context *context, const struct slot *slot, double weight,
+                      double *lambda, struct error *err)
 {
     double *slope = block_vector(context->work, 1);
     if (!context->scenario.model->operations->terminal_cost)

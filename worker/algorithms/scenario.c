@@ -25,10 +25,12 @@ static bool open_forcings(struct scenario *scenario, struct arena *arena, struct
     const size_t n = scenario->problem->equation.size;
     for (size_t i = 0; i < scenario->inputs->forcing_count; i++) {
         const struct forcing *forcing = &scenario->inputs->forcings[i];
-        const struct curve *signal = forcing->series.rows > 0 ? &scenario->tables[i] : &forcing->curve;
+        const struct curve *signal =
+            forcing->series.rows > 0 ? &scenario->tables[i] : &forcing->curve;
         scenario->shapes[i] = probe_of_rows((struct block){forcing->shape, forcing->width, n}, n);
         scenario->loads[i] = (struct load){{.parts = {signal}}, &scenario->shapes[i], 1};
-        if (!is_control(scenario, PATH_SHAPE, i) && !probe_compress(&scenario->shapes[i], arena, err))
+        if (!is_control(scenario, PATH_SHAPE, i) &&
+            !probe_compress(&scenario->shapes[i], arena, err))
             return false;
     }
     return true;
@@ -53,7 +55,8 @@ bool scenario_open(struct scenario *scenario, const struct problem *problem,
         return false;
     if (arena->failed)
         return fail_memory(err);
-    scenario->direct = (struct generator){scenario->model, .origin = problem->origin, .cancelled = options->cancelled};
+    scenario->direct = (struct generator){scenario->model, .origin = problem->origin,
+                                          .cancelled = options->cancelled};
     scenario->adjoint = scenario->direct;
     scenario->adjoint.transposed = true;
     return open_forcings(scenario, arena, err);
@@ -79,7 +82,8 @@ static bool update_model(struct scenario *scenario, struct march *march, struct 
     if (!changed)
         return true;
     if (!model->operations->set_parameters(model, parameters, err) ||
-        (model->is_linear && !spectrum_estimate(&scenario->direct, &march->propagator.krylov.arnoldi, err)))
+        (model->is_linear &&
+         !spectrum_estimate(&scenario->direct, &march->propagator.krylov.arnoldi, err)))
         return false;
     scenario->adjoint.spectrum = scenario->direct.spectrum;
     scenario->adjoint.frequency = scenario->direct.frequency;
@@ -100,7 +104,8 @@ bool scenario_update(struct scenario *scenario, struct march *march, struct erro
 struct flow scenario_flow(struct scenario *scenario, const struct solver *plan)
 {
     const struct problem *problem = scenario->problem;
-    const bool may_retreat = problem->solver.stepper == STEPPER_AUTO && plan->stepper == STEPPER_RK45;
+    const bool may_retreat =
+        problem->solver.stepper == STEPPER_AUTO && plan->stepper == STEPPER_RK45;
     return (struct flow){
         .kind = scenario->model->is_linear ? FIELD_LINEAR : FIELD_NONLINEAR,
         .generator = &scenario->direct,

@@ -38,9 +38,11 @@ static size_t advances(size_t windows, size_t states)
 
 static void add(struct timetable *timetable, size_t window, bool records, bool keeps)
 {
-    const struct pass *last = timetable->count > 0 ? &timetable->passes[timetable->count - 1] : NULL;
+    const struct pass *last =
+        timetable->count > 0 ? &timetable->passes[timetable->count - 1] : NULL;
     const bool continues = last && last->window + 1 == window;
-    timetable->passes[timetable->count++] = (struct pass){(uint32_t)window, records, continues, keeps};
+    timetable->passes[timetable->count++] =
+        (struct pass){(uint32_t)window, records, continues, keeps};
 }
 
 /* `stored` is the stack of windows whose start is kept. */
@@ -62,14 +64,15 @@ static void reverse(size_t windows, size_t states, size_t *stored, struct timeta
     }
 }
 
-bool schedule_passes(size_t windows, size_t checkpoints, bool has_adjoint, struct timetable *timetable,
-                     struct arena *arena, struct error *err)
+bool schedule_passes(size_t windows, size_t checkpoints, bool has_adjoint,
+                     struct timetable *timetable, struct arena *arena, struct error *err)
 {
     const size_t states = checkpoints < windows ? checkpoints + 1 : windows;
     const size_t count = windows + (has_adjoint ? advances(windows, states) : 0);
     if (count > MOST_PASSES)
         return fail(err, ERROR_INPUT,
-                    "solver: %zu windows with %zu checkpoints would take %zu passes; allow more checkpoints",
+                    "solver: %zu windows with %zu checkpoints would take %zu passes; allow more "
+                    "checkpoints",
                     windows, checkpoints, count);
     *timetable = (struct timetable){0, arena_alloc(arena, count, sizeof *timetable->passes)};
     size_t *stored = arena_alloc(arena, states, sizeof *stored);

@@ -21,5 +21,5 @@ struct timetable {
 /* Without an adjoint the windows come in order. With one they are recorded last to first, by
  * Griewank's binomial schedule, which has the fewest other passes that so many checkpoints allow.
  * The initial state needs none. */
-bool schedule_passes(size_t windows, size_t checkpoints, bool has_adjoint, struct timetable *timetable,
-                     struct arena *arena, struct error *err);
+bool schedule_passes(size_t windows, size_t checkpoints, bool has_adjoint,
+                     struct timetable *timetable, struct arena *arena, struct error *err);

@@ -32,7 +32,8 @@ bool series_to_curve(const struct series *series, double duration, struct curve 
     curve_reset(curve, series->width);
     double from = 0;
     for (size_t row = 0; row < series->rows; row++) {
-        const double to = row + 1 < series->rows ? fmin(series->times[row + 1], duration) : duration;
+        const double to =
+            row + 1 < series->rows ? fmin(series->times[row + 1], duration) : duration;
         if (to > from && !append_row(series, row, from, to, curve, err))
             return false;
         from = fmax(from, to);
@@ -69,7 +70,8 @@ void series_add_gradient(const struct series *series, const struct curve *trace,
     const size_t width = series->width;
     const double first = -trace->edge[trace->pieces], last = -trace->edge[0];
     const size_t after = times_after(series->times, series->rows, first);
-    for (size_t row = after > 0 ? after - 1 : 0; row < series->rows && series->times[row] < last; row++) {
+    for (size_t row = after > 0 ? after - 1 : 0; row < series->rows && series->times[row] < last;
+         row++) {
         const bool is_last = row + 1 == series->rows;
         const bool is_level = series->interpolation == INTERPOLATION_HOLD || is_last;
         const double from = series->times[row], to = is_last ? last : series->times[row + 1];

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-bool slot_alloc(struct slot *slot, const struct context *context, struct arena *arena, struct error *err)
+bool slot_alloc(struct slot *slot, const struct context *context, struct arena *arena,
+                struct error *err)
 {
     *slot = (struct slot){.views = arena_alloc(arena, context->measure_count, sizeof *slot->views),
                           .twins_index = SIZE_MAX};
@@ -39,11 +40,13 @@ void slot_place(struct slot *slot, const struct context *context, size_t index, 
     for (size_t i = 0; i < context->measure_count; i++) {
         const struct measure *measure = &context->measures[i];
         const size_t rows = measure->probe.rows;
-        const size_t count = records && (measure->term || context->wants_output) ? measure->count : 0;
+        const size_t count =
+            records && (measure->term || context->wants_output) ? measure->count : 0;
         struct view *view = &slot->views[i];
         view->first = index > 0 ? times_after(measure->times, count, slot->from) : 0;
         view->end = times_after(measure->times, count, slot->to);
-        memset(view->values + view->first * rows, 0, (view->end - view->first) * rows * sizeof(double));
+        memset(view->values + view->first * rows, 0,
+               (view->end - view->first) * rows * sizeof(double));
         for (size_t part = 0; part < BLEND_PARTS; part++)
             store_reset(&view->seen[part], rows);
     }
@@ -52,7 +55,8 @@ void slot_place(struct slot *slot, const struct context *context, size_t index, 
 static bool needs_twin(const struct slot *slot, const struct context *context, size_t i)
 {
     const struct measure *measure = &context->measures[i];
-    return measure->twin && (measure_is(measure, TERM_TRACKING) || slot->index + 1 == context->slots);
+    return measure->twin &&
+           (measure_is(measure, TERM_TRACKING) || slot->index + 1 == context->slots);
 }
 
 bool slot_lacks_twins(const struct slot *slot, const struct context *context)
@@ -63,13 +67,13 @@ bool slot_lacks_twins(const struct slot *slot, const struct context *context)
     return false;
 }
 
-static bool solve_twin(const struct slot *slot, struct context *context, const struct measure *measure,
-                       struct view *view, struct error *err)
+static bool solve_twin(const struct slot *slot, struct context *context,
+                       const struct measure *measure, struct view *view, struct error *err)
 {
     struct march *march = context->march;
     const bool is_terminal = measure_is(measure, TERM_TERMINAL);
-    const double *state = twin_state(measure->twin, march, &context->plan, context->edges, context->slots,
-                                     slot->index + is_terminal, err);
+    const double *state = twin_state(measure->twin, march, &context->plan, context->edges,
+                                     context->slots, slot->index + is_terminal, err);
     if (!state)
         return false;
     if (is_terminal) {
@@ -78,11 +82,13 @@ static bool solve_twin(const struct slot *slot, struct context *context, const s
     }
     const struct flow flow = scenario_flow(&measure->twin->scenario, &context->plan);
     store_reset(&view->twin, measure->probe.rows);
-    if (!march_begin(march, &flow, &(struct march_request){.wants_series = true}, slot->from, state, err))
+    if (!march_begin(march, &flow, &(struct march_request){.wants_series = true}, slot->from, state,
+                     err))
         return false;
     while (march->clock < slot->to)
         if (!march_step(march, slot->to, err) ||
-            !store_append(&view->twin, context, march->from, march->clock, march->series, &measure->probe, err))
+            !store_append(&view->twin, context, march->from, march->clock, march->series,
+                          &measure->probe, err))
             return false;
     return true;
 }
@@ -91,7 +97,8 @@ bool slot_solve_twins(struct slot *slot, struct context *context, struct error *
 {
     slot->twins_index = SIZE_MAX;
     for (size_t i = 0; i < context->measure_count; i++) {
-        if (needs_twin(slot, context, i) && !solve_twin(slot, context, &context->measures[i], &slot->views[i], err))
+        if (needs_twin(slot, context, i) &&
+            !solve_twin(slot, context, &context->measures[i], &slot->views[i], err))
             return fail_in(err, "the twin of objective[%zu]", i);
     }
     if (!context_is_void(context))

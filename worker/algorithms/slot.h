@@ -36,7 +36,8 @@ struct slot {
     double peak;        /* of the state's norm */
 };
 
-bool slot_alloc(struct slot *slot, const struct context *context, struct arena *arena, struct error *err);
+bool slot_alloc(struct slot *slot, const struct context *context, struct arena *arena,
+                struct error *err);
 void slot_release(struct slot *slot, const struct context *context);
 
 /* Moves the slot, and empties it of all but the twins' values. Only a slot that `records` gets

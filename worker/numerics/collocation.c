@@ -44,7 +44,8 @@ static bool freeze(const struct attempt *a, struct error *err)
         field_prepare(a->field, &middle, 1, NULL);
         q = a->field->states.data;
     }
-    return generator->model->operations->linearise(generator->model, generator_time(generator, middle), q, err) &&
+    return generator->model->operations->linearise(generator->model,
+                                                   generator_time(generator, middle), q, err) &&
            spectrum_estimate(generator, &a->propagator->krylov.arnoldi, err);
 }
 
@@ -57,7 +58,8 @@ static enum step_result find_source(struct attempt *a, size_t sweep, struct erro
     const size_t n = generator_size(a->field->generator);
     const struct block source = block_part(c->source.vectors, 0, LEGENDRE_TERMS);
     const struct block guess = sweep == 0 ? (struct block){step->state, 1, n} : c->series;
-    a->last_call = field_remainder(a->field, &c->rule, step->from, step->to, guess, c->nodes, source, err);
+    a->last_call =
+        field_remainder(a->field, &c->rule, step->from, step->to, guess, c->nodes, source, err);
     if (a->last_call != MODEL_DONE)
         return a->last_call == MODEL_FAILED ? STEP_FAILED : STEP_TOO_LONG;
     size_t terms = NODES;
@@ -83,16 +85,18 @@ static enum step_result solve(struct attempt *a, size_t sweep, struct error *err
     struct collocation *c = a->collocation;
     struct generator *generator = a->field->generator;
     const size_t n = generator_size(generator);
-    struct step linear = {a->step->from, a->step->to, c->change, &c->source, &c->recorder, a->step->accuracy};
+    struct step linear = {a->step->from, a->step->to,  c->change,
+                          &c->source,    &c->recorder, a->step->accuracy};
     linear.accuracy.floor = a->scale;
     enum step_result result = STEP_TOO_LONG;
     while (result == STEP_TOO_LONG) {
         vector_scale(n, sweep == 0, a->step->state, c->change);
-        recorder_begin(&c->recorder, &(struct record_request){.terms = NODES}, false, linear.from, linear.to);
+        recorder_begin(&c->recorder, &(struct record_request){.terms = NODES}, false, linear.from,
+                       linear.to);
         result = propagator_advance(a->propagator, generator, &linear, err);
     }
     if (result == STEP_FAILED) /* the frozen equation may overflow where the true one does not */
-        return err->kind == ERROR_SOLVE ? STEP_TOO_LONG : STEP_FAILED;
+        return err->kind == ERROR_SOLVE || err->kind == ERROR_METHOD ? STEP_TOO_LONG : STEP_FAILED;
     if (sweep == 0) {
         block_zero(n, c->series);
         memset(c->end, 0, n * sizeof *c->end);
@@ -110,8 +114,9 @@ static double error_ratio(const struct attempt *a)
     const struct generator *generator = a->field->generator;
     if (step_leaves_rest(a->step, a->start_norm))
         return 0;
-    const double error = series_mismatch(generator_size(generator), generator_weights(generator), c->series,
-                                         a->step->state, c->end, c->nodes.data) / 2 +
+    const double error = series_mismatch(generator_size(generator), generator_weights(generator),
+                                         c->series, a->step->state, c->end, c->nodes.data) /
+                             2 +
                          generator_norm(generator, block_vector(c->series, NODES - 1)) / 2 +
                          generator_norm(generator, block_vector(c->series, NODES - 2)) / 16;
     return error / (fmax(a->step->accuracy.tolerance, 1e-14) * fmax(a->scale, VANISHED_NORM));
@@ -149,7 +154,8 @@ static enum step_result try_step(struct attempt *a, struct error *err)
             change = fmax(change, generator_norm(generator, block_vector(c->recorder.sums, k)));
         const double allowed = step_rounding(a->step) * a->scale;
         const double contraction = sweep > 1 ? change / last_change : 1;
-        if (change <= allowed / 16 || (contraction < 1 && change * contraction <= allowed * (1 - contraction) / 4))
+        if (change <= allowed / 16 ||
+            (contraction < 1 && change * contraction <= allowed * (1 - contraction) / 4))
             return judge(a, sweep + 1);
         if (sweep > 2 && !(contraction < slowest_contraction))
             break;
@@ -181,10 +187,12 @@ enum step_result collocation_advance(struct collocation *collocation, struct pro
         if (!generator_may_go_on(generator, step.from, norm, err))
             return STEP_FAILED;
         step.to = pace_stop(&collocation->pace, step.from, field_reach(field, interval, step.from));
-        struct attempt attempt = {collocation, propagator, field, &step, .start_norm = norm,
-                                  .scale = fmax(norm, step_floor(&step, generator))};
+        struct attempt attempt = {
+            collocation, propagator,         field,
+            &step,       .start_norm = norm, .scale = fmax(norm, step_floor(&step, generator))};
         const enum step_result result = try_step(&attempt, err);
-        if (result == STEP_FAILED || (result == STEP_DONE && step.recorder && !record(collocation, &step, err)))
+        if (result == STEP_FAILED ||
+            (result == STEP_DONE && step.recorder && !record(collocation, &step, err)))
             return STEP_FAILED;
         if (result == STEP_DONE) {
             memcpy(step.state, collocation->end, generator_size(generator) * sizeof *step.state);

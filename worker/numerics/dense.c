@@ -70,7 +70,8 @@ static double complex wilkinson_shift(double complex h[][DENSE_LARGEST], size_t 
 {
     const double complex half = (h[last - 1][last - 1] - h[last][last]) / 2;
     const double complex root = csqrt(half * half + h[last - 1][last] * h[last][last - 1]);
-    return h[last][last] + (size_of(half + root) < size_of(half - root) ? half + root : half - root);
+    return h[last][last] +
+           (size_of(half + root) < size_of(half - root) ? half + root : half - root);
 }
 
 /* H - shift = Q R, and then H = R Q + shift, by Givens rotations. */

@@ -30,7 +30,8 @@ void expansion_release(struct expansion *expansion)
 
 static struct ellipse enclose(const struct expansion *expansion, struct spectrum spectrum)
 {
-    const double a = fmax(-margin * spectrum.left, spectrum.right) / 2, b = margin * spectrum.height;
+    const double a = fmax(-margin * spectrum.left, spectrum.right) / 2,
+                 b = margin * spectrum.height;
     return expansion->leja ? (struct ellipse){fmax(a, b), 0} : (struct ellipse){a, b};
 }
 
@@ -53,7 +54,8 @@ double expansion_longest(const struct expansion *expansion, struct spectrum spec
 /* The coefficients at some times, a row for each. */
 static void evaluate(struct expansion *expansion, const double *times, struct block rows)
 {
-    const struct block faber = expansion->leja ? block_part(expansion->converted, 0, rows.count) : rows;
+    const struct block faber =
+        expansion->leja ? block_part(expansion->converted, 0, rows.count) : rows;
     for (size_t i = 0; i < rows.count; i++)
         faber_coefficients(expansion->ellipse, times[i], expansion->count, block_vector(faber, i));
     if (expansion->leja)
@@ -65,8 +67,8 @@ static bool tabulate(struct expansion *expansion, struct error *err)
 {
     const double length = expansion->length;
     const double first = piece_decay / (2 * expansion->ellipse.a * length);
-    const double widest = fit(1 / (double)expansion->least_pieces,
-                              expansion->spectrum.height * length, piece_turn);
+    const double widest =
+        fit(1 / (double)expansion->least_pieces, expansion->spectrum.height * length, piece_turn);
     curve_reset(&expansion->table, expansion->count);
     for (double from = 0; from < 1;) {
         const double to = fmin(from + fmin(fmax(from, first), widest), 1);

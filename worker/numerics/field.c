@@ -44,7 +44,8 @@ static enum model_result adjoint_value(struct field *field, size_t sample, const
     enum model_result result = model->operations->adjoint(model, t, q, lambda, out, err);
     if (result != MODEL_DONE || field->cost_weight == 0)
         return result;
-    result = model->operations->running_cost(model, t, q, (struct cost){.by_state = field->work}, err);
+    result =
+        model->operations->running_cost(model, t, q, (struct cost){.by_state = field->work}, err);
     vector_add(model->size, field->cost_weight, field->work, out);
     return result;
 }
@@ -57,7 +58,8 @@ enum model_result field_value(struct field *field, size_t sample, const double *
     struct product product = {.alpha = 1, .x = x, .out = out};
     if (field->source) {
         const bool is_single = field->source->vectors.count == 1;
-        product.extra = is_single ? field->source->vectors.data : block_vector(field->sources, sample);
+        product.extra =
+            is_single ? field->source->vectors.data : block_vector(field->sources, sample);
         product.delta = is_single ? field->weights[sample][0] : 1;
     }
     if (field->kind == FIELD_LINEAR) {
@@ -66,8 +68,9 @@ enum model_result field_value(struct field *field, size_t sample, const double *
     }
     generator->products++;
     const enum model_result result =
-        field->kind == FIELD_ADJOINT ? adjoint_value(field, sample, x, out, err)
-                                     : model->operations->rhs(model, field->clocks[sample], x, out, err);
+        field->kind == FIELD_ADJOINT
+            ? adjoint_value(field, sample, x, out, err)
+            : model->operations->rhs(model, field->clocks[sample], x, out, err);
     if (product.extra)
         vector_add(model->size, product.delta, product.extra, out);
     return result;
@@ -91,8 +94,9 @@ enum model_result field_remainder(struct field *field, const struct gauss_rule *
         const enum model_result result = field_value(field, i, x, value, err);
         if (result != MODEL_DONE)
             return result;
-        generator_product(field->generator, &(struct product){.alpha = -1, .gamma = 1, .x = x,
-                                                              .previous = value, .out = value});
+        generator_product(
+            field->generator,
+            &(struct product){.alpha = -1, .gamma = 1, .x = x, .previous = value, .out = value});
     }
     series_through_nodes(n, values, rule, out);
     return MODEL_DONE;
@@ -101,7 +105,9 @@ enum model_result field_remainder(struct field *field, const struct gauss_rule *
 double field_reach(const struct field *field, const struct step *interval, double clock)
 {
     const double longest = interval->accuracy.horizon / FEWEST_NONLINEAR_STEPS;
-    return field->kind == FIELD_NONLINEAR && interval->to - clock > 2 * longest ? clock + 2 * longest : interval->to;
+    return field->kind == FIELD_NONLINEAR && interval->to - clock > 2 * longest
+               ? clock + 2 * longest
+               : interval->to;
 }
 
 enum step_result field_give_up(const struct field *field, double clock, enum model_result last,
@@ -109,7 +115,8 @@ enum step_result field_give_up(const struct field *field, double clock, enum mod
 {
     const struct error refusal = *err;
     generator_fail(field->generator, clock,
-                   field->generator->transposed ? "the adjoint blows up" : "the solution blows up", err);
+                   field->generator->transposed ? "the adjoint blows up" : "the solution blows up",
+                   err);
     if (last == MODEL_SMALLER_STEP) {
         generator_fail(field->generator, clock, "no step is small enough", err);
         error_prefix(err, "%s", refusal.text);

@@ -6,7 +6,7 @@
 enum field_kind {
     FIELD_LINEAR,    /* x' = L x + s, for a linear model or a frozen Jacobian */
     FIELD_NONLINEAR, /* q' = R(t, q) + s */
-    FIELD_ADJOINT,   /* λ' = J(t, q(t))ᵀ λ + s + cost_weight ∂(running cost)/∂q, on the clock -t */
+    FIELD_ADJOINT, /* λ' = J(t, q(t))ᵀ λ + s + cost_weight ∂(running cost)/∂q, on the clock -t */
 };
 
 struct field {

@@ -50,9 +50,9 @@ bool generator_may_go_on(const struct generator *generator, double clock, double
         return fail(err, ERROR_CANCELLED, "cancelled");
     if (norm <= largest_norm)
         return true;
-    return generator_fail(generator, clock,
-                          generator->transposed ? "the adjoint overflows" : "the solution overflows",
-                          err);
+    return generator_fail(
+        generator, clock,
+        generator->transposed ? "the adjoint overflows" : "the solution overflows", err);
 }
 
 bool generator_fail(const struct generator *generator, double clock, const char *what,

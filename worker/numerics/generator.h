@@ -13,9 +13,9 @@ struct generator {
     struct model *model;
     bool transposed;
     struct spectrum spectrum; /* may be an estimate, so no method relies on it for its accuracy */
-    double frequency;         /* no mode oscillates faster than this, even if the estimate missed it */
-    size_t products;          /* applications so far, of L, its inverse or the right-hand side */
-    double origin;            /* of the user's clock, for messages */
+    double frequency; /* no mode oscillates faster than this, even if the estimate missed it */
+    size_t products;  /* applications so far, of L, its inverse or the right-hand side */
+    double origin;    /* of the user's clock, for messages */
     const atomic_bool *cancelled;
 };
 

@@ -64,7 +64,8 @@ static void source_at(const struct projection *p, const double *phase, double *o
                   (struct block){out, 1, n});
 }
 
-/* (I - shift D)⁻¹, where D is strictly lower triangular, so that each pass settles one more term. */
+/* (I - shift D)⁻¹, where D is strictly lower triangular, so that each pass settles one more term.
+ */
 static void resolve_phase(const struct projection *p, const double *phase, double *out)
 {
     const struct source *source = p->step->source;
@@ -99,8 +100,9 @@ static bool extend(struct projection *p, struct error *err)
             source_rate(p->step->source, phase, out + n);
             source_at(p, phase, work);
         }
-        generator_product(p->generator,
-                          &(struct product){.alpha = 1, .delta = 1, .x = x, .extra = work, .out = out});
+        generator_product(
+            p->generator,
+            &(struct product){.alpha = 1, .delta = 1, .x = x, .extra = work, .out = out});
     }
     for (size_t k = 0; k < terms; k++)
         out[n + k] *= p->scales[k];
@@ -164,8 +166,8 @@ static double change_error(const struct projection *p)
         const double value = distance(now->value[r], now->width, before->value[r], before->width);
         const double mean = distance(now->mean[r], now->width, before->mean[r], before->width);
         /* Errors before the end do not add up from step to step. */
-        error = fmax(error, r == 0 ? value + mean
-                                   : (value + mean) * length / p->step->accuracy.horizon);
+        error = fmax(error,
+                     r == 0 ? value + mean : (value + mean) * length / p->step->accuracy.horizon);
     }
     return error;
 }
@@ -234,7 +236,8 @@ static void choose_shift(struct projection *p)
     const struct step *step = p->step;
     const double length = step->to - step->from, horizon = step->accuracy.horizon;
     /* A mode that rings must be followed from its first turn, or it would pass for a dead one. */
-    p->resolution = fmin(length, step->recorder ? recorder_resolution(step->recorder, step->from) : length);
+    p->resolution =
+        fmin(length, step->recorder ? recorder_resolution(step->recorder, step->from) : length);
     if (p->resolution * p->generator->frequency > 1)
         p->resolution = 1 / p->generator->frequency;
     const double earliest = fmax(p->resolution, length / shift_grid);
@@ -245,15 +248,20 @@ static void choose_shift(struct projection *p)
 enum step_result krylov_step(struct krylov *krylov, struct generator *generator, bool inverts,
                              struct step *step, struct error *err)
 {
-    struct projection p = {krylov, generator, step, .floor = step_floor(step, generator),
-                           .now = &krylov->rungs[0], .before = &krylov->rungs[1]};
+    struct projection p = {krylov,
+                           generator,
+                           step,
+                           .floor = step_floor(step, generator),
+                           .now = &krylov->rungs[0],
+                           .before = &krylov->rungs[1]};
     const struct arnoldi *arnoldi = &krylov->arnoldi;
     const size_t largest = inverts ? INVERTED_DIMENSION : PLAIN_DIMENSION;
     p.now->count = 0;
     if (inverts)
         choose_shift(&p);
     start(&p);
-    for (size_t check = step->source->terms + 3; !arnoldi->is_exhausted && arnoldi->basis.count < largest;) {
+    for (size_t check = step->source->terms + 3;
+         !arnoldi->is_exhausted && arnoldi->basis.count < largest;) {
         if (!generator_may_go_on(generator, step->from, 0, err))
             return STEP_FAILED;
         if (!extend(&p, err))

@@ -8,7 +8,7 @@
 
 enum {
     TAYLOR_DEGREE = 8,
-    FIRST_RUNGS = 4,  /* τ ‖H‖ ≤ 2⁻⁴ on the lowest rung, where that degree is exact to rounding */
+    FIRST_RUNGS = 4, /* τ ‖H‖ ≤ 2⁻⁴ on the lowest rung, where that degree is exact to rounding */
     SMOOTH_RUNGS = 6, /* and so many above it, one piece still resolves y */
     MOST_PIECES = 512,
 };
@@ -41,8 +41,8 @@ static size_t lowest_rung(double norm)
 static struct climber step_on(struct ladder *ladder, struct block h)
 {
     const size_t m = h.count;
-    struct climber climber = {lowest_rung(dense_norm(h)), {ladder->matrices[0], m, m},
-                              {ladder->matrices[1], m, m}};
+    struct climber climber = {
+        lowest_rung(dense_norm(h)), {ladder->matrices[0], m, m}, {ladder->matrices[1], m, m}};
     const double tau = ldexp(1, -(int)climber.rung);
     block_zero(m, climber.now);
     for (int k = TAYLOR_DEGREE; k > 0; k--) {
@@ -104,7 +104,8 @@ bool ladder_climb(struct ladder *ladder, struct block h, struct rungs *rungs)
     }
 }
 
-static void first_series(const struct ladder *ladder, struct block h, size_t rung, struct block series)
+static void first_series(const struct ladder *ladder, struct block h, size_t rung,
+                         struct block series)
 {
     double terms[TAYLOR_DEGREE + 1][DENSE_LARGEST], values[LEGENDRE_TERMS][DENSE_LARGEST];
     double powers[LEGENDRE_TERMS][TAYLOR_DEGREE + 1];

@@ -49,7 +49,8 @@ static bool look_around(struct march *march, struct error *err)
     const double t = generator_time(flow->generator, march->clock), *q = march->state;
     if (flow->kind == FIELD_ADJOINT) {
         const double before = blend_next_edge(&flow->trajectory, t, -DBL_MAX);
-        const struct block series = block_part(march->field.along, 0, blend_terms(&flow->trajectory, t, before));
+        const struct block series =
+            block_part(march->field.along, 0, blend_terms(&flow->trajectory, t, before));
         blend_project(&flow->trajectory, t, before, model->size, series, march->scratch.states);
         series_value(model->size, series, -1, march->start);
         q = march->start;
@@ -65,7 +66,8 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
     march->flow = *flow;
     march->request = *request;
     if (request->wants_series)
-        march->request.record.terms = flow->stepper == STEPPER_RK45 ? RK45_WINDOW_TERMS : LEGENDRE_TERMS;
+        march->request.record.terms =
+            flow->stepper == STEPPER_RK45 ? RK45_WINDOW_TERMS : LEGENDRE_TERMS;
     march->from = march->clock = clock;
     if (start)
         memmove(march->state, start, n * sizeof *start);
@@ -111,7 +113,8 @@ static double next_break(const struct march *march, double stop)
     return generator_time(flow->generator, limit);
 }
 
-static enum step_result cross(struct march *march, double to, struct step *window, struct error *err)
+static enum step_result cross(struct march *march, double to, struct step *window,
+                              struct error *err)
 {
     const struct flow *flow = &march->flow;
     struct field *field = &march->field;
@@ -125,8 +128,10 @@ static enum step_result cross(struct march *march, double to, struct step *windo
         blend_project(&flow->trajectory, -from, -to, generator_size(flow->generator), field->along,
                       march->scratch.states);
     }
-    const bool records = recorder_begin(&march->recorder, &march->request.record, flow->generator->transposed, from, to);
-    *window = (struct step){from, to, march->state, &march->source, records ? &march->recorder : NULL, flow->accuracy};
+    const bool records = recorder_begin(&march->recorder, &march->request.record,
+                                        flow->generator->transposed, from, to);
+    *window = (struct step){
+        from, to, march->state, &march->source, records ? &march->recorder : NULL, flow->accuracy};
     const bool rests = march->norm == 0 && march->source.terms == 0 && flow->cost_weight == 0;
     if (rests && flow->kind != FIELD_NONLINEAR)
         return !records || recorder_skip(&march->recorder, from, to, err) ? STEP_DONE : STEP_FAILED;
@@ -154,15 +159,19 @@ static bool judge(struct march *march, const struct step *window, double norm)
     march->series = recorder_series(&march->recorder);
     const size_t terms = march->series.count;
     double norms[LEGENDRE_TERMS];
-    double scale = fmax(fmax(march->norm, norm), fmax(step_floor(window, generator), VANISHED_NORM / tolerance));
+    double scale = fmax(fmax(march->norm, norm),
+                        fmax(step_floor(window, generator), VANISHED_NORM / tolerance));
     for (size_t k = 0; k < terms; k++) {
         norms[k] = generator_norm(generator, block_vector(march->series, k));
         scale = fmax(scale, norms[k]);
     }
-    const double ratio = series_mismatch(generator_size(generator), generator_weights(generator), march->series,
-                                         march->start, march->state, march->scratch.states.data) / (tolerance * scale);
+    const double ratio =
+        series_mismatch(generator_size(generator), generator_weights(generator), march->series,
+                        march->start, march->state, march->scratch.states.data) /
+        (tolerance * scale);
     double factor = pace_factor(ratio, (double)terms, most_growth);
-    if (!(ratio <= 1) && !pace_is_sliver(window->from, window->to) && !step_leaves_rest(window, march->norm)) {
+    if (!(ratio <= 1) && !pace_is_sliver(window->from, window->to) &&
+        !step_leaves_rest(window, march->norm)) {
         pace_reject(&march->pace, length, factor * factor);
         return false;
     }
@@ -184,7 +193,8 @@ bool march_step(struct march *march, double stop, struct error *err)
     for (;; memcpy(march->state, march->start, bytes)) {
         struct step window;
         const enum step_result result =
-            cross(march, wants_series ? pace_stop(&march->pace, march->clock, limit) : limit, &window, err);
+            cross(march, wants_series ? pace_stop(&march->pace, march->clock, limit) : limit,
+                  &window, err);
         if (result == STEP_FAILED)
             return false;
         if (result == STEP_TOO_LONG)

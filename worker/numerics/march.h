@@ -21,7 +21,7 @@ struct flow {
 
 struct march_request {
     bool wants_series;
-    bool is_smooth; /* try to go from each edge to the next in one window */
+    bool is_smooth;               /* try to go from each edge to the next in one window */
     struct record_request record; /* but for its `terms` */
 };
 

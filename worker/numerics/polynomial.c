@@ -35,13 +35,14 @@ static void next_weights(struct feeder *feeder, struct recurrence next, double *
     source_rate(feeder->source, feeder->phase, rate);
     for (size_t k = 0; k < feeder->source->terms; k++) {
         const double now = feeder->phase[k];
-        feeder->phase[k] = next.alpha * rate[k] + next.beta * now + next.gamma * feeder->previous[k];
+        feeder->phase[k] =
+            next.alpha * rate[k] + next.beta * now + next.gamma * feeder->previous[k];
         feeder->previous[k] = now;
     }
 }
 
-static void feed_source(struct feeder *feeder, const struct expansion *expansion, size_t n, size_t j,
-                        struct product *product)
+static void feed_source(struct feeder *feeder, const struct expansion *expansion, size_t n,
+                        size_t j, struct product *product)
 {
     const struct source *source = feeder->source;
     double weights[BATCH][LEGENDRE_TERMS];
@@ -175,14 +176,15 @@ enum step_result polynomial_step(struct polynomial *polynomial, struct generator
 
     /* The polynomials reach 2 on the spectrum. A source shows only after a degree for each term. */
     const double least = fmax(norm, step_response(step, generator));
-    struct envelope envelope = {.norm = 2 * least, .growth = 1, .mass = fabs(expansion->end[0]) * norm};
+    struct envelope envelope = {
+        .norm = 2 * least, .growth = 1, .mass = fabs(expansion->end[0]) * norm};
     size_t degree = degree_needed(&envelope, expansion, tolerance * fmax(norm, floor));
     degree = smaller(degree > step->source->terms ? degree : step->source->terms + 1, last);
     for (;;) {
         if (!extend(polynomial, generator, step, &feeder, envelope.degree, degree, err))
             return STEP_FAILED;
-        const double latest =
-            generator_norm(generator, block_vector(polynomial->ring, degree % polynomial->ring.count));
+        const double latest = generator_norm(
+            generator, block_vector(polynomial->ring, degree % polynomial->ring.count));
         const double reached = generator_norm(generator, polynomial->sum);
         if (degree == last || !isfinite(latest + reached))
             return STEP_TOO_LONG;

@@ -5,7 +5,8 @@
 #include "worker/numerics/vector.h"
 
 enum {
-    /* Up to this many rows, following a probe through a step is cheaper than following the state. */
+    /* Up to this many rows, following a probe through a step is cheaper than following the state.
+     */
     PROBE_NARROW = 64
 };
 

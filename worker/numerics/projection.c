@@ -38,7 +38,8 @@ static void project_piece(const struct curve *curve, size_t piece, double from, 
         for (size_t j = 0; j <= k && j < own.count; j++) {
             if (outer[k][j] == 0)
                 continue;
-            const double c = factor * share * outer[k][j] * (double)(2 * k + 1) / (double)(2 * j + 1);
+            const double c =
+                factor * share * outer[k][j] * (double)(2 * k + 1) / (double)(2 * j + 1);
             for (size_t i = j; i < own.count; i++)
                 transfer[k][i] += c * inner[i][j];
         }

@@ -54,8 +54,10 @@ static double next_stop(const struct propagator *propagator, const struct genera
     return count > 1 ? step->from + (end - step->from) / count : end;
 }
 
-/* A polynomial step grows only where a failure would not undo earlier steps of a recorded window. */
-static void learn(struct propagator *propagator, double length, enum step_result result, bool may_grow)
+/* A polynomial step grows only where a failure would not undo earlier steps of a recorded window.
+ */
+static void learn(struct propagator *propagator, double length, enum step_result result,
+                  bool may_grow)
 {
     if (result != STEP_DONE) {
         propagator->limit = length / (propagator->kind == PROPAGATOR_SHIFT_INVERT ? 4 : 2);
@@ -78,14 +80,16 @@ static enum step_result give_up(const struct propagator *propagator,
                    "the `%s` propagator cannot reach the accuracy in a useful number of steps",
                    names_word(&propagator_names, propagator->kind));
     generator_fail(generator, clock, what, err);
+    err->kind = ERROR_METHOD;
     return STEP_FAILED;
 }
 
 static enum step_result stay_at_rest(const struct step *step, size_t n, struct error *err)
 {
     memset(step->state, 0, n * sizeof *step->state);
-    return !step->recorder || recorder_skip(step->recorder, step->from, step->to, err) ? STEP_DONE
-                                                                                       : STEP_FAILED;
+    return !step->recorder || recorder_skip(step->recorder, step->from, step->to, err)
+               ? STEP_DONE
+               : STEP_FAILED;
 }
 
 enum step_result propagator_advance(struct propagator *propagator, struct generator *generator,
@@ -103,7 +107,8 @@ enum step_result propagator_advance(struct propagator *propagator, struct genera
         if (fmax(norm, step_response(&step, generator)) < VANISHED_NORM)
             return stay_at_rest(&step, generator_size(generator), err);
         step.to = next_stop(propagator, generator, &step, interval->to);
-        if (!(step.to > step.from) || step_is_hopeless(interval, step.from, generator->products - products))
+        if (!(step.to > step.from) ||
+            step_is_hopeless(interval, step.from, generator->products - products))
             return give_up(propagator, generator, step.from, err);
 
         const enum step_result result =
@@ -112,7 +117,8 @@ enum step_result propagator_advance(struct propagator *propagator, struct genera
                 : krylov_step(&propagator->krylov, generator,
                               propagator->kind == PROPAGATOR_SHIFT_INVERT, &step, err);
         learn(propagator, step.to - step.from, result, !step.recorder || step.to == interval->to);
-        if (result == STEP_FAILED || (result == STEP_TOO_LONG && step.recorder && is_polynomial(propagator)))
+        if (result == STEP_FAILED ||
+            (result == STEP_TOO_LONG && step.recorder && is_polynomial(propagator)))
             return result;
         if (step.from == interval->from)
             propagator->opening = propagator->limit;

@@ -25,11 +25,20 @@ static const double tableau[STAGES][PLACES] = {
     {[K1] = 3. / 40, [K2] = 9. / 40},
     {[K1] = 44. / 45, [K2] = -56. / 15, [K3] = 32. / 9},
     {[K1] = 19372. / 6561, [K2] = -25360. / 2187, [K3] = 64448. / 6561, [K4] = -212. / 729},
-    {[K1] = 9017. / 3168, [K2] = -355. / 33, [K3] = 46732. / 5247, [K4] = 49. / 176, [K5] = -5103. / 18656},
-    {[K1] = 35. / 384, [K3] = 500. / 1113, [K4] = 125. / 192, [K5] = -2187. / 6784, [K6] = 11. / 84},
+    {[K1] = 9017. / 3168,
+     [K2] = -355. / 33,
+     [K3] = 46732. / 5247,
+     [K4] = 49. / 176,
+     [K5] = -5103. / 18656},
+    {[K1] = 35. / 384,
+     [K3] = 500. / 1113,
+     [K4] = 125. / 192,
+     [K5] = -2187. / 6784,
+     [K6] = 11. / 84},
 };
 static const double error_row[PLACES] = {
-    [K1] = 71. / 57600, [K3] = -71. / 16695, [K4] = 71. / 1920, [K5] = -17253. / 339200, [K6] = 22. / 525, [K7] = -1. / 40,
+    [K1] = 71. / 57600,      [K3] = -71. / 16695, [K4] = 71. / 1920,
+    [K5] = -17253. / 339200, [K6] = 22. / 525,    [K7] = -1. / 40,
 };
 /* Shampine's correction to the cubic through both ends, which multiplies θ² (1 - θ)². */
 static const double bubble_row[PLACES] = {
@@ -53,8 +62,9 @@ static void tabulate(struct rk45 *rk45)
     for (size_t i = 0; i < RK45_TERMS; i++) {
         const double theta = (rule.node[i] + 1) / 2, rest = 1 - theta;
         for (size_t place = STATE; place < PLACES; place++)
-            values[i][place - STATE] = theta * theta * ((3 - 2 * theta) * tableau[STAGES - 1][place] +
-                                                        rest * rest * bubble_row[place]);
+            values[i][place - STATE] =
+                theta * theta *
+                ((3 - 2 * theta) * tableau[STAGES - 1][place] + rest * rest * bubble_row[place]);
         values[i][0] = 1;
         values[i][K1 - STATE] += theta * rest * rest;
         values[i][K7 - STATE] -= theta * theta * rest;
@@ -100,10 +110,10 @@ static enum model_result try_step(struct rk45 *rk45, struct field *field, const 
     field_prepare(field, clocks, STAGES - 1, step->source);
     for (size_t i = 0; i < STAGES; i++) {
         const bool is_last = i == STAGES - 1;
-        combine(rk45, n, tableau[i], length, tableau[i][K2] != 0 ? K2 : STATE, i == 0 ? K3 : stage_place[i],
-                rk45->trial);
-        const enum model_result result =
-            field_value(field, i - is_last, rk45->trial, block_vector(rk45->stages, stage_place[i]), err);
+        combine(rk45, n, tableau[i], length, tableau[i][K2] != 0 ? K2 : STATE,
+                i == 0 ? K3 : stage_place[i], rk45->trial);
+        const enum model_result result = field_value(
+            field, i - is_last, rk45->trial, block_vector(rk45->stages, stage_place[i]), err);
         if (result != MODEL_DONE)
             return result;
     }
@@ -142,7 +152,8 @@ static double error_ratio(const struct rk45 *rk45, const struct generator *gener
 {
     const struct accuracy *accuracy = &step->accuracy;
     const double radians = generator->spectrum.height * accuracy->horizon;
-    const double tolerance = fmax(local_share * accuracy->tolerance * fmin(1, free_radians / radians), 1e-15);
+    const double tolerance =
+        fmax(local_share * accuracy->tolerance * fmin(1, free_radians / radians), 1e-15);
     const double scale = fmax(fmax(before, after), step_floor(step, generator));
     if (!isfinite(after))
         return NAN;
@@ -156,7 +167,8 @@ enum step_result rk45_advance(struct rk45 *rk45, struct field *field, const stru
 {
     struct generator *generator = field->generator;
     const size_t n = generator_size(generator), products = generator->products;
-    double *state = block_vector(rk45->stages, STATE), norm = generator_norm(generator, interval->state);
+    double *state = block_vector(rk45->stages, STATE),
+           norm = generator_norm(generator, interval->state);
     struct step step = *interval;
     memcpy(state, step.state, n * sizeof *state);
     field_prepare(field, &step.from, 1, step.source);
@@ -168,7 +180,9 @@ enum step_result rk45_advance(struct rk45 *rk45, struct field *field, const stru
         if (!generator_may_go_on(generator, step.from, norm, err))
             return STEP_FAILED;
         if (step_is_hopeless(interval, step.from, generator->products - products)) {
-            generator_fail(generator, step.from, "the model is too stiff for the `rk45` stepper", err);
+            generator_fail(generator, step.from, "the model is too stiff for the `rk45` stepper",
+                           err);
+            err->kind = ERROR_METHOD;
             return STEP_FAILED;
         }
         step.to = pace_stop(&rk45->pace, step.from, field_reach(field, interval, step.from));

@@ -51,7 +51,8 @@ static void sum_loads(struct block sum, const struct generator *generator, const
         block_zero(n, sum);
     }
     for (const struct load *load = loads + in_place; load < loads + count; load++) {
-        const struct block values = block_part(scratch.values, 0, blend_terms(&load->blend, from, to));
+        const struct block values =
+            block_part(scratch.values, 0, blend_terms(&load->blend, from, to));
         blend_project(&load->blend, from, to, load->spread->rows, values, scratch.states);
         for (size_t k = 0; k < values.count; k++)
             probe_spread(load->spread, load->factor, block_vector(values, k), block_vector(sum, k));
@@ -61,8 +62,8 @@ static void sum_loads(struct block sum, const struct generator *generator, const
 }
 
 void source_gather(struct source *source, const struct generator *generator,
-                   const struct load *loads, size_t count, double from, double to,
-                   double tolerance, struct source_scratch scratch)
+                   const struct load *loads, size_t count, double from, double to, double tolerance,
+                   struct source_scratch scratch)
 {
     const double start = generator_time(generator, from), end = generator_time(generator, to);
     size_t terms = 0, rows = 0;
@@ -138,7 +139,8 @@ void source_rate(const struct source *source, const double *phase, double *rate)
 {
     const double pace = 2 / (source->to - source->from);
     for (size_t k = 0; k < source->terms; k++)
-        rate[k] = (k > 1 ? rate[k - 2] : 0) + (k > 0 ? pace * (double)(2 * k - 1) * phase[k - 1] : 0);
+        rate[k] =
+            (k > 1 ? rate[k - 2] : 0) + (k > 0 ? pace * (double)(2 * k - 1) * phase[k - 1] : 0);
 }
 
 void source_weights(const struct source *source, const double *phase, double *weights)

@@ -31,8 +31,8 @@ struct source_scratch {
 /* Sums loads on an interval of the solve's clock that crosses no edge of theirs. Trailing terms
  * that are negligible at the relative tolerance are dropped. */
 void source_gather(struct source *source, const struct generator *generator,
-                   const struct load *loads, size_t count, double from, double to,
-                   double tolerance, struct source_scratch scratch);
+                   const struct load *loads, size_t count, double from, double to, double tolerance,
+                   struct source_scratch scratch);
 
 /* Takes the first `terms` vectors as they are, for the Legendre coefficients, and drops trailing
  * ones whose norms add up to no more than `negligible`. */

@@ -43,7 +43,8 @@ static bool is_self_adjoint(struct generator *generator, struct arnoldi *arnoldi
     }
     return own[0] * own[1] > plain[0] * plain[1] &&
            fabs(plain[0] - plain[1]) <= symmetry_tolerance * scale &&
-           fabs(crossed[0] - crossed[1]) <= symmetry_tolerance * scale * generator_radius(generator);
+           fabs(crossed[0] - crossed[1]) <=
+               symmetry_tolerance * scale * generator_radius(generator);
 }
 
 static void estimate(struct generator *generator, struct arnoldi *arnoldi)
@@ -51,7 +52,8 @@ static void estimate(struct generator *generator, struct arnoldi *arnoldi)
     scatter(generator, arnoldi->basis.data);
     arnoldi_start(arnoldi, generator_weights(generator), 0);
     while (arnoldi->basis.count < RITZ_VALUES && !arnoldi->is_exhausted) {
-        generator_product(generator, &(struct product){.alpha = 1, .x = arnoldi_latest(arnoldi),
+        generator_product(generator, &(struct product){.alpha = 1,
+                                                       .x = arnoldi_latest(arnoldi),
                                                        .out = arnoldi_next(arnoldi)});
         arnoldi_extend(arnoldi);
     }

@@ -5,7 +5,7 @@
 
 /* Does the partition's next action, and sets the one after it. `start` is the vector that the
  * action takes, if any. */
-bool stages_run(struct partition *partition, const double *start, struct error *err);
+bool actions_run(struct partition *partition, const double *start, struct error *err);
 
 /* The first action of a pass, after the twins. */
-enum action stages_first(const struct partition *partition);
+enum action actions_first(const struct partition *partition);

@@ -1,4 +1,4 @@
-#include "worker/algorithms/stages.h"
+#include "worker/algorithms/actions.h"
 
 #include "worker/algorithms/adjoint.h"
 #include "worker/algorithms/direct.h"
@@ -30,7 +30,7 @@ static enum action after_direct(const struct partition *p)
     return partition_pass(p)->records ? ACTION_OBJECTIVE : ACTION_END_PASS;
 }
 
-enum action stages_first(const struct partition *p)
+enum action actions_first(const struct partition *p)
 {
     const enum algorithm algorithm = p->context->plan.algorithm;
     if (algorithm == ALGORITHM_ITERATIVE && !p->context->scenario.model->is_linear)
@@ -42,14 +42,16 @@ enum action stages_first(const struct partition *p)
 static bool hand_on(struct partition *p, const double *state, struct error *err)
 {
     return !partition_hands_on(p) ||
-           mail_send(&p->mail, partition_is_last(p) ? CHANNEL_NEXT_WINDOW : CHANNEL_NEXT_SLOT, state, size_of(p), err);
+           mail_send(&p->mail, partition_is_last(p) ? CHANNEL_NEXT_WINDOW : CHANNEL_NEXT_SLOT,
+                     state, size_of(p), err);
 }
 
 static bool solve_inhomogeneous(struct partition *p, const double *start, struct error *err)
 {
     const struct flow flow = direct_flow(p->context, PART_INHOMOGENEOUS, 0);
-    return partition_pass(p)->records ? direct_record(p->context, &p->slot, &flow, PART_INHOMOGENEOUS, start, err)
-                                      : direct_leap(p->context, &p->slot, &flow, start, err);
+    return partition_pass(p)->records
+               ? direct_record(p->context, &p->slot, &flow, PART_INHOMOGENEOUS, start, err)
+               : direct_leap(p->context, &p->slot, &flow, start, err);
 }
 
 static bool relay(struct partition *p, const double *start, struct error *err)
@@ -69,7 +71,8 @@ static bool from_rest(struct partition *p, struct error *err)
 
 static struct flow homogeneous_flow(const struct partition *p)
 {
-    return direct_flow(p->context, PART_HOMOGENEOUS, generator_norm(&p->context->scenario.direct, p->end));
+    return direct_flow(p->context, PART_HOMOGENEOUS,
+                       generator_norm(&p->context->scenario.direct, p->end));
 }
 
 /* The march's state plus the other part's. */
@@ -83,7 +86,8 @@ static bool leap(struct partition *p, const double *start, struct error *err)
 {
     const struct flow flow = homogeneous_flow(p);
     p->action = partition_pass(p)->records ? ACTION_FILL : ACTION_END_PASS;
-    return direct_leap(p->context, &p->slot, &flow, keep_start(p, start), err) && hand_on(p, whole_end(p), err);
+    return direct_leap(p->context, &p->slot, &flow, keep_start(p, start), err) &&
+           hand_on(p, whole_end(p), err);
 }
 
 static bool fill(struct partition *p, const double *start, struct error *err)
@@ -103,7 +107,8 @@ static bool guess(struct partition *p, const double *start, struct error *err)
 }
 
 /* A sweep's state goes to the next slot with one more number, which is 1 if it is the last. */
-static bool hand_on_sweep(struct partition *p, const double *state, bool is_final, struct error *err)
+static bool hand_on_sweep(struct partition *p, const double *state, bool is_final,
+                          struct error *err)
 {
     if (partition_is_last(p))
         return !is_final || hand_on(p, state, err);
@@ -142,12 +147,14 @@ static bool correct(struct partition *p, const double *start, struct error *err)
     p->start_is_final = start[size_of(p)] != 0;
     p->action = ACTION_MERGE;
     return p->start_is_final || partition_is_last(p) ||
-           (iterative_leap(p->context, &p->slot, &p->iteration, p->change, err) && hand_on_sweep(p, whole_end(p), false, err));
+           (iterative_leap(p->context, &p->slot, &p->iteration, p->change, err) &&
+            hand_on_sweep(p, whole_end(p), false, err));
 }
 
 static bool merge(struct partition *p, struct error *err)
 {
-    return iterative_fill(p->context, &p->slot, &p->iteration, p->change, err) && end_sweep(p, whole_end(p), err);
+    return iterative_fill(p->context, &p->slot, &p->iteration, p->change, err) &&
+           end_sweep(p, whole_end(p), err);
 }
 
 static bool objective(struct partition *p, struct error *err)
@@ -162,7 +169,8 @@ static bool objective(struct partition *p, struct error *err)
 static bool hand_back(struct partition *p, const double *lambda, struct error *err)
 {
     return p->slot.index == 0 ||
-           mail_send(&p->mail, p->place == 0 ? CHANNEL_PREVIOUS_WINDOW : CHANNEL_PREVIOUS_SLOT, lambda, size_of(p), err);
+           mail_send(&p->mail, p->place == 0 ? CHANNEL_PREVIOUS_WINDOW : CHANNEL_PREVIOUS_SLOT,
+                     lambda, size_of(p), err);
 }
 
 static bool adjoint_relay(struct partition *p, const double *start, struct error *err)
@@ -176,7 +184,8 @@ static bool adjoint_from_rest(struct partition *p, struct error *err)
 {
     /* A leap of its own pays where it is much quicker than a fill, and someone waits for it. */
     const struct context *context = p->context;
-    const bool only_initial = context->problem->control_count == 1 && context_has_control(context, PATH_INITIAL);
+    const bool only_initial =
+        context->problem->control_count == 1 && context_has_control(context, PATH_INITIAL);
     const bool leaps = p->slot.index > 0 && context->scenario.model->is_linear && !only_initial;
     p->action = leaps ? ACTION_ADJOINT_LEAP : ACTION_ADJOINT_FILL;
     if (!adjoint_solve(p->context, &p->slot, PART_INHOMOGENEOUS, NULL, 0, &p->share, err))
@@ -185,20 +194,22 @@ static bool adjoint_from_rest(struct partition *p, struct error *err)
     return true;
 }
 
-static bool adjoint_homogeneous(struct partition *p, const double *start, bool fills, struct error *err)
+static bool adjoint_homogeneous(struct partition *p, const double *start, bool fills,
+                                struct error *err)
 {
     const bool hands_back = !p->has_start;
     p->action = fills ? ACTION_END_PASS : ACTION_ADJOINT_FILL;
     return adjoint_solve(p->context, &p->slot, PART_HOMOGENEOUS, keep_start(p, start),
-                         generator_norm(&p->context->scenario.adjoint, p->end), fills ? &p->share : NULL, err) &&
+                         generator_norm(&p->context->scenario.adjoint, p->end),
+                         fills ? &p->share : NULL, err) &&
            (!hands_back || hand_back(p, whole_end(p), err));
 }
 
-bool stages_run(struct partition *p, const double *start, struct error *err)
+bool actions_run(struct partition *p, const double *start, struct error *err)
 {
     switch (p->action) {
     case ACTION_TWINS:
-        p->action = stages_first(p);
+        p->action = actions_first(p);
         return slot_solve_twins(&p->slot, p->context, err);
     case ACTION_RELAY:
         return relay(p, start, err);
