@@ -29,7 +29,7 @@ def grid(bench: Bench) -> list[Table]:
     table = Table("grid", header)
     for points in GRIDS:
         (run,) = bench.medians([partial(bench.run, cases.source(bench.folder, points).job, 1)])
-        products = run.summary["work"]["products"]
+        products = run.summary["effort"]["products"]
         each = f"{1e9 * run.critical_path / products / points**2:.2f} ns"
         table.rows.append([f"{points} × {points}", seconds(run.seconds), str(products), each])
     return [table]
