@@ -15,6 +15,9 @@ struct address {
     uint32_t tag;      /* the algorithm's own */
 };
 
+/* Set in the tag of a checkpoint, so that its bytes are counted apart from other states'. */
+static const uint32_t tag_checkpoint = 1U << 31;
+
 /* The worker's delivery service. */
 struct post {
     /* Copies the vector, and has it on its way before returning. */

@@ -193,6 +193,8 @@ bool job_accept(struct job *job, const Pb__Post *post)
 {
     if (post->round != job->round)
         return post->round < job->round;
+    if (!job->is_open)
+        return post->since <= job->epoch;
     if (post->from >= job->partitions || post->to >= job->partitions ||
         !message_has_only_amounts(&post->base))
         return true;
@@ -222,6 +224,7 @@ void job_stop(struct job *job, uint64_t round)
 {
     if (round < job->round)
         return;
+    job->epoch = round == job->round ? job->epoch : 0;
     job->round = round;
     place_order(job, (struct order){.kind = ORDER_REST}, NULL);
 }
@@ -318,8 +321,7 @@ static bool seat_partitions(struct job *job, const Pb__Assign *assign, bool is_n
 void job_assign(struct job *job, const Pb__Assign *assign)
 {
     const bool is_new_round = assign->round > job->round;
-    if (!is_new_round &&
-        (assign->round < job->round || !job->is_open || assign->epoch < job->epoch))
+    if (!is_new_round && (assign->round < job->round || assign->epoch < job->epoch))
         return;
     if (!is_new_round && assign->epoch == job->epoch) {
         answer_again(job);

@@ -138,6 +138,7 @@ void roster_describe(const struct roster *roster, Pb__Presence *presence, struct
         holding->job = job->id;
         holding->round = job->round;
         holding->epoch = job->epoch;
+        holding->is_open = job->is_open;
         holding->answered = job->owed == 0;
     }
 }

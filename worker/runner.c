@@ -5,7 +5,7 @@
 #include "proto/evaluation_codec.h"
 #include "proto/problem_codec.h"
 #include "worker/crash.h"
-#include "worker/machine.h"
+#include "worker/host.h"
 #include "worker/stages.h"
 
 #include <math.h>
@@ -136,7 +136,7 @@ static void *compute(void *argument)
 {
     struct runner *runner = argument;
     char crash_stack[CRASH_STACK_SIZE];
-    machine_prepare_to_compute();
+    host_prepare_to_compute();
     if (problem_unpack(runner->frame, &runner->problem, &runner->fault))
         runner->fault.kind = ERROR_NONE;
     free(runner->frame.data);

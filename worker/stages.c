@@ -19,7 +19,7 @@ enum progress {
 struct partition {
     enum progress progress;
     struct stage next;
-    struct ledger ledger;
+    struct account account;
 };
 
 static bool post_here(struct stages *stages, struct mail mail, const double *values, size_t count,
@@ -53,8 +53,11 @@ static bool post_away(struct stages *stages, struct mail mail, const double *val
         return false;
     }
     notice->raw_bytes = count * sizeof *values;
-    stages->running->ledger.raw_bytes += notice->raw_bytes;
-    stages->running->ledger.sent_bytes += notice->mail.bytes.size;
+    struct account *account = &stages->running->account;
+    struct volume *volume =
+        mail.address.tag & tag_checkpoint ? &account->checkpoints : &account->states;
+    volume->raw += notice->raw_bytes;
+    volume->sent += notice->mail.bytes.size;
     notices_add(stages->notices, notice);
     return true;
 }
@@ -68,13 +71,14 @@ bool stages_post(void *context, struct address address, const double *values, si
     assert(sender && address.to < stages->count);
     const double entered = thread_seconds();
     const double elapsed = sender->next.phase == PHASE_SETUP ? 0 : entered - stages->stage_origin;
-    const struct mail mail = {.address = address, .clock = sender->ledger.clock + fmax(elapsed, 0)};
+    const struct mail mail = {.address = address,
+                              .clock = sender->account.clock + fmax(elapsed, 0)};
     const bool ok = stages->partitions[address.to].progress == PROGRESS_ELSEWHERE
                         ? post_away(stages, mail, values, count, err)
                         : post_here(stages, mail, values, count, err);
     const double spent = thread_seconds() - entered;
     stages->stage_origin += spent;
-    sender->ledger.cpu_seconds += spent;
+    sender->account.cpu_seconds += spent;
     return ok;
 }
 
@@ -86,7 +90,7 @@ static bool report(struct stages *stages, size_t index, struct error *err)
         const struct share *share = engine_share(stages->engine, index);
         message->partition = (uint32_t)index;
         message->share = share_encode(stages->problem, share, &notice->arena);
-        ledger_encode(&stages->partitions[index].ledger, message, &notice->arena);
+        account_encode(&stages->partitions[index].account, message, &notice->arena);
     }
     if (!message || notice->arena.failed) {
         notice_destroy(notice);
@@ -118,7 +122,7 @@ static bool adopt(struct stages *stages, size_t index, struct error *err)
         return false;
     const double seconds = thread_seconds() - start;
     /* What was done for all of this worker's partitions is paid for by the first. */
-    stages->partitions[index].ledger = (struct ledger){
+    stages->partitions[index].account = (struct account){
         .cpu_seconds =
             seconds + stages->setup_seconds + (stages->adopted ? 0 : stages->begin_seconds),
         .setup_seconds = stages->setup_seconds,
@@ -139,15 +143,15 @@ static bool run_stage(struct stages *stages, size_t index, const double *values,
     const bool ok = engine_run(stages->engine, index, values, count, err);
     const double seconds = fmax(thread_seconds() - stages->stage_origin, 0);
     stages->running = NULL;
-    return ok && ledger_add_stage(&partition->ledger, partition->next.phase, start,
-                                  monotonic_seconds() - stages->began, seconds, err);
+    return ok && account_add_stage(&partition->account, &partition->next, start,
+                                   monotonic_seconds() - stages->began, seconds, err);
 }
 
 static bool open_and_run(struct stages *stages, size_t index, const struct mail *mail,
                          struct error *err)
 {
-    struct ledger *ledger = &stages->partitions[index].ledger;
-    ledger->clock = fmax(ledger->clock, mail->clock);
+    struct account *account = &stages->partitions[index].account;
+    account->clock = fmax(account->clock, mail->clock);
     size_t count = mail->bytes.size / sizeof(double);
     if (!mail->is_packed)
         return run_stage(stages, index, (const void *)mail->bytes.data, count, err);
@@ -155,7 +159,7 @@ static bool open_and_run(struct stages *stages, size_t index, const struct mail 
     struct arena arena = {0};
     const double start = thread_seconds();
     const double *values = array_unpack(mail->bytes, PROBLEM_NUMBERS_LIMIT, &count, &arena, err);
-    ledger->cpu_seconds += thread_seconds() - start;
+    account->cpu_seconds += thread_seconds() - start;
     if (!values) {
         err->kind = ERROR_SYSTEM;
         error_prefix(err, "the state from partition %u", mail->address.from);
@@ -236,7 +240,7 @@ bool stages_run(struct stages *stages, const struct evaluation *evaluation, stru
         return fail_memory(err);
     const bool ok = work_until_superseded(stages, err);
     for (size_t i = 0; i < stages->count; i++)
-        ledger_release(&stages->partitions[i].ledger);
+        account_release(&stages->partitions[i].account);
     free(stages->partitions);
     stages->partitions = NULL;
     return ok;

@@ -1,8 +1,8 @@
 /* Runs the stages of this worker's partitions in one evaluation, each when its mail has come. */
 #pragma once
 
+#include "worker/account.h"
 #include "worker/desk.h"
-#include "worker/ledger.h"
 #include "worker/notices.h"
 
 struct stages {

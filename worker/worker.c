@@ -3,7 +3,7 @@
 
 #include "common/log.h"
 #include "worker/crash.h"
-#include "worker/machine.h"
+#include "worker/host.h"
 #include "worker/models/models.h"
 #include "worker/porter.h"
 #include "worker/roster.h"
@@ -285,10 +285,10 @@ static bool start(struct worker *worker, struct error *err)
     *services = (struct services){
         .uplink = &worker->uplink,
         .runner = {.plugin_dir = options->plugin_dir,
-                   .memory = machine_memory("") / processes / MEMORY_DIVISOR},
+                   .memory = host_memory("") / processes / MEMORY_DIVISOR},
         .traffic = PB__TRAFFIC__INIT,
     };
-    machine_prepare_to_talk();
+    host_prepare_to_talk();
     if (!catch_signals(worker, err) || !check_plugin_dir(options->plugin_dir, err))
         return false;
     worker->context = socket_context_new(err);

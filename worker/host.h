@@ -5,10 +5,10 @@
 
 /* The bytes that this process's control group may use, or all of the machine's if that is less.
  * `root` is "", but for a test's own /proc and /sys. */
-size_t machine_memory(const char *root);
+size_t host_memory(const char *root);
 
 /* For the process, before it starts any thread. */
-void machine_prepare_to_talk(void);
+void host_prepare_to_talk(void);
 
 /* For a thread that runs an engine. */
-void machine_prepare_to_compute(void);
+void host_prepare_to_compute(void);

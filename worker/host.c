@@ -1,4 +1,4 @@
-#include "worker/machine.h"
+#include "worker/host.h"
 
 #include <limits.h>
 #include <signal.h>
@@ -42,7 +42,7 @@ static size_t lower_to_group(size_t limit, const char *root, const char *mount, 
     }
 }
 
-size_t machine_memory(const char *root)
+size_t host_memory(const char *root)
 {
     static const char unified[] = "0::", legacy[] = ":memory:";
     size_t limit = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE);
@@ -63,7 +63,7 @@ size_t machine_memory(const char *root)
     return limit;
 }
 
-void machine_prepare_to_talk(void)
+void host_prepare_to_talk(void)
 {
     /* Each peer takes three descriptors. */
     struct rlimit files;
@@ -77,7 +77,7 @@ void machine_prepare_to_talk(void)
 }
 
 /* A decaying state passes through subnormal numbers, which can be a hundred times slower. */
-void machine_prepare_to_compute(void)
+void host_prepare_to_compute(void)
 {
 #if defined(__x86_64__)
     const unsigned flush_to_zero = 1U << 15, denormals_are_zero = 1U << 6;
