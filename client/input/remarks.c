@@ -1,5 +1,9 @@
 #include "client/input/remarks.h"
 
+#include "client/input/limits.h"
+#include "common/error.h"
+
+#include <stdarg.h>
 #include <string.h>
 
 /* Places in one source go by line; different sources stay in the order in which they came. */
@@ -41,13 +45,37 @@ static char *copy_printable(struct arena *arena, const char *text)
     return copy;
 }
 
-void remarks_add(struct remarks *remarks, bool is_mistake, struct place place, const char *text)
+/* An alias can bring the same mistake up again. */
+static bool is_known(const struct remarks *remarks, struct place place, const char *text)
 {
-    remarks->mistakes += is_mistake;
+    for (const struct remark *known = remarks->first; known; known = known->next)
+        if (known->place.line == place.line && known->place.column == place.column &&
+            strcmp(known->place.source, place.source) == 0 && strcmp(known->text, text) == 0)
+            return true;
+    return false;
+}
+
+void remarks_add(struct remarks *remarks, bool is_mistake, struct place place, const char *format,
+                 ...)
+{
+    if (remarks->count >= LIMIT_MISTAKES && (remarks->mistakes > 0 || !is_mistake)) {
+        remarks->mistakes += is_mistake;
+        return;
+    }
+    char text[ERROR_TEXT_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+
     struct remark *remark = arena_alloc(&remarks->arena, 1, sizeof *remark);
     char *words = copy_printable(&remarks->arena, text);
     place.source = copy_printable(&remarks->arena, place.source);
-    if (!remark || !words || !place.source)
+    const bool has_room = remark && words && place.source;
+    if (has_room && is_known(remarks, place, words))
+        return;
+    remarks->mistakes += is_mistake;
+    if (!has_room)
         return;
 
     struct remark **link = &remarks->first;
@@ -56,6 +84,15 @@ void remarks_add(struct remarks *remarks, bool is_mistake, struct place place, c
     *remark = (struct remark){*link, is_mistake, place, words};
     *link = remark;
     remarks->count++;
+}
+
+void remarks_move(struct remarks *remarks, struct remarks *from)
+{
+    const size_t total = remarks->mistakes + from->mistakes;
+    for (const struct remark *remark = from->first; remark; remark = remark->next)
+        remarks_add(remarks, remark->is_mistake, remark->place, "%s", remark->text);
+    remarks->mistakes = total;
+    remarks_release(from);
 }
 
 static const char *severity(const struct remark *remark)

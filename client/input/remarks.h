@@ -25,8 +25,12 @@ struct remarks {
     size_t count, mistakes;
 };
 
-/* Copies the place and the text. */
-void remarks_add(struct remarks *remarks, bool is_mistake, struct place place, const char *text);
+/* Copies the place. A remark is kept only once, and past a limit mistakes are only counted. */
+void remarks_add(struct remarks *remarks, bool is_mistake, struct place place, const char *format,
+                 ...) __attribute__((format(printf, 4, 5)));
+
+/* Adds all the remarks of another list, and releases that. */
+void remarks_move(struct remarks *remarks, struct remarks *from);
 
 /* One line each, as compilers write them: "job.yaml:9:10: error: unknown key `rtoll`; ...". */
 void remarks_print(const struct remarks *remarks, FILE *stream);

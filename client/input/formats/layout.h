@@ -1,0 +1,22 @@
+/* Where in delimited text a table's numbers are: which rows, and which columns. */
+#pragma once
+
+#include "client/input/formats/rows.h"
+#include "client/input/formats/table.h"
+
+struct layout {
+    struct row header;  /* has no cells if there is none */
+    struct cursor data; /* at the first row of numbers */
+    size_t rows, width;
+    size_t *columns;   /* `width` of them, the time's first */
+    size_t short_line; /* as in a table */
+};
+
+/* Release the layout whether or not this succeeds. */
+bool layout_find(struct bytes text, const struct table_options *options, struct layout *layout,
+                 struct error *err);
+
+/* Reads the next row of numbers, passing over comments and repeats of the header. */
+bool layout_next(const struct layout *layout, struct cursor *cursor, struct row *row);
+
+void layout_release(struct layout *layout);

@@ -1,0 +1,167 @@
+#include "client/input/formats/table.h"
+
+#include "client/input/formats/cell.h"
+#include "client/input/formats/layout.h"
+
+#include <string.h>
+
+#define refuse(err, ...) fail(err, ERROR_INPUT, __VA_ARGS__)
+
+enum {
+    GAPS_ALLOWED = 1 << 24 /* cells that short rows may leave out, beyond one for each byte */
+};
+
+/* The first cell of some sort; its line is 0 if there is none. */
+struct witness {
+    size_t line;
+    struct bytes text;
+};
+
+/* What the cells say about one of the two decimal marks. */
+struct evidence {
+    struct witness needs;   /* makes sense only under this mark */
+    struct witness groups;  /* 1,234 for the point: thousands under this mark, but not the other */
+    bool is_shown_grouping; /* 1,234.5 for the point */
+};
+
+static void witness(struct witness *witness, const struct row *row, struct bytes text)
+{
+    if (witness->line == 0)
+        *witness = (struct witness){row->start.line, text};
+}
+
+static void weigh(struct evidence evidence[2], const struct row *row, struct bytes text)
+{
+    const struct cell readings[] = {cell_read(text, '.'), cell_read(text, ',')};
+    for (size_t i = 0; i < 2; i++) {
+        if (readings[i].kind != CELL_NUMBER)
+            continue;
+        if (readings[1 - i].kind != CELL_NUMBER) {
+            witness(&evidence[i].needs, row, text);
+            evidence[i].is_shown_grouping |= readings[i].is_grouped;
+        } else if (readings[i].is_grouped) {
+            witness(&evidence[i].groups, row, text);
+        }
+    }
+}
+
+static bool find_mark(const struct layout *layout, struct row *row, char *mark, struct error *err)
+{
+    struct evidence evidence[2] = {0};
+    const struct evidence *point = &evidence[0], *comma = &evidence[1];
+    for (struct cursor cursor = layout->data; layout_next(layout, &cursor, row);)
+        for (size_t i = 0; i < layout->width; i++)
+            weigh(evidence, row, row_cell(row, layout->columns[i]));
+    if (point->needs.line > 0 && comma->needs.line > 0)
+        return refuse(err,
+                      "line %zu has a decimal point in `%.*s`, but line %zu has a decimal "
+                      "comma in `%.*s`; use one mark throughout",
+                      point->needs.line, bytes_shown(point->needs.text), point->needs.text.data,
+                      comma->needs.line, bytes_shown(comma->needs.text), comma->needs.text.data);
+    /* Spreadsheets separate by semicolons because the comma is their decimal mark. */
+    const bool is_comma = comma->needs.line > 0 || (point->needs.line == 0 && point->groups.line &&
+                                                    layout->data.separator == ';');
+    const struct evidence *chosen = is_comma ? comma : point;
+    *mark = is_comma ? ',' : '.';
+    return chosen->groups.line == 0 || chosen->is_shown_grouping ||
+           refuse(err,
+                  "line %zu: the mark in `%.*s` may be decimal or may separate thousands; say "
+                  "which with `decimal: comma` or `decimal: point` beside `table`",
+                  chosen->groups.line, bytes_shown(chosen->groups.text), chosen->groups.text.data);
+}
+
+static bool may_have_decimal_commas(struct cursor data)
+{
+    return memchr(data.at, data.separator == ',' ? '"' : ',', (size_t)(data.end - data.at));
+}
+
+static bool read_time(struct bytes text, struct cell *cell, const struct clock *clock,
+                      struct error *err)
+{
+    if (cell->kind == CELL_STAMP) {
+        cell->number = (struct number){0};
+        return clock_read_stamp(clock, cell->stamp, &cell->number.real, err);
+    }
+    if (cell->kind == CELL_GAP)
+        return refuse(err, "the time is missing");
+    if (cell->kind == CELL_TEXT || cell->number.is_complex)
+        return refuse(err,
+                      "`%.*s` is not a time; write a number, or a timestamp such as "
+                      "2024-03-01T14:30:00",
+                      bytes_shown(text), text.data);
+    cell->number.real = clock_read_number(clock, cell->number.real);
+    return true;
+}
+
+static bool store(struct array *array, size_t place, struct number number, struct arena *arena,
+                  struct error *err)
+{
+    if (number.is_complex && !array->imaginary) {
+        array->imaginary = arena_doubles(arena, array->count, 1);
+        if (!array->imaginary)
+            return fail_memory(err);
+    }
+    array->real[place] = number.real;
+    if (number.is_complex)
+        array->imaginary[place] = number.imaginary;
+    return true;
+}
+
+static bool read_row(const struct layout *layout, const struct row *row,
+                     const struct table_options *options, struct array *array, size_t index,
+                     struct arena *arena, struct error *err)
+{
+    for (size_t i = 0; i < layout->width; i++) {
+        const struct bytes text = row_cell(row, layout->columns[i]);
+        struct cell cell = cell_read(text, options->decimal);
+        bool ok = true;
+        if (i == 0 && options->clock)
+            ok = read_time(text, &cell, options->clock, err);
+        else if (cell.kind == CELL_TEXT || cell.kind == CELL_STAMP)
+            ok = refuse(err, "`%.*s` is not a number%s", bytes_shown(text), text.data,
+                        options->clock && index == 0 && options->column_count == 0
+                            ? "; to leave a column out, choose the others with `columns`"
+                            : "");
+        if (!ok || !store(array, index * layout->width + i, cell.number, arena, err))
+            return fail_in(err, "line %zu, column %zu", row->start.line, layout->columns[i] + 1);
+    }
+    return true;
+}
+
+static bool read_rows(const struct layout *layout, struct table_options options, struct row *row,
+                      struct table *table, struct arena *arena, struct error *err)
+{
+    if (!options.decimal && !may_have_decimal_commas(layout->data))
+        options.decimal = '.';
+    if (layout->rows * layout->width > (size_t)(layout->data.end - layout->data.at) + GAPS_ALLOWED)
+        return refuse(err, "its %zu rows are far too short for %zu columns", layout->rows,
+                      layout->width);
+    if (!options.decimal && !find_mark(layout, row, &options.decimal, err))
+        return false;
+    *table = (struct table){
+        .array = {.rank = 2, .shape = {layout->rows, layout->width}},
+        .lines = arena_alloc(arena, layout->rows, sizeof *table->lines),
+        .short_line = layout->short_line,
+    };
+    if (!array_alloc_dense(&table->array, false, arena, err))
+        return false;
+    struct cursor cursor = layout->data;
+    for (size_t index = 0; layout_next(layout, &cursor, row); index++) {
+        table->lines[index] = row->start.line;
+        if (!read_row(layout, row, &options, &table->array, index, arena, err))
+            return false;
+    }
+    return true;
+}
+
+bool table_read(struct bytes text, const struct table_options *options, struct table *table,
+                struct arena *arena, struct error *err)
+{
+    struct layout layout;
+    struct row row = {0};
+    const bool ok = layout_find(text, options, &layout, err) &&
+                    read_rows(&layout, *options, &row, table, arena, err);
+    row_release(&row);
+    layout_release(&layout);
+    return ok;
+}

@@ -1,0 +1,251 @@
+#include "client/input/sections/loader.h"
+
+#include "client/input/formats/catalogue.h"
+#include "client/input/formats/text.h"
+#include "client/input/formulas/expression.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    WORD_LIMIT = 256 /* longer words get no suggestion */
+};
+
+static size_t least_of(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static bool same_letter(char a, char b)
+{
+    return bytes_spell((struct bytes){&a, 1}, (char[]){b, '\0'});
+}
+
+/* The edits between two words, where a swap of neighbours is one and letter case is free. */
+static size_t distance(const char *a, const char *b)
+{
+    const size_t m = strlen(a), n = strlen(b);
+    if (m >= WORD_LIMIT || n >= WORD_LIMIT)
+        return WORD_LIMIT;
+    size_t rows[3][WORD_LIMIT] = {{0}};
+    for (size_t j = 0; j <= n; j++)
+        rows[0][j] = j;
+    for (size_t i = 1; i <= m; i++) {
+        size_t *now = rows[i % 3];
+        const size_t *above = rows[(i + 2) % 3], *before = rows[(i + 1) % 3];
+        now[0] = i;
+        for (size_t j = 1; j <= n; j++) {
+            now[j] = least_of(least_of(above[j], now[j - 1]) + 1,
+                              above[j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                now[j] = least_of(now[j], before[j - 2] + 1);
+        }
+    }
+    return rows[m % 3][n];
+}
+
+static size_t slips_allowed(const char *word)
+{
+    return least_of(strlen(word) / 3, 3);
+}
+
+void loader_refuse_word(struct loader *l, const struct node *node, const char *what,
+                        const char *const *words, size_t count)
+{
+    struct catalogue all = {0};
+    const char *nearest = NULL;
+    size_t least = WORD_LIMIT;
+    for (size_t i = 0; i < count; i++) {
+        catalogue_add(&all, bytes_of(words[i]));
+        const size_t edits = distance(node->text, words[i]);
+        if (edits < least && edits <= slips_allowed(words[i])) {
+            least = edits;
+            nearest = words[i];
+        }
+    }
+    const int shown = bytes_shown(bytes_of(node->text));
+    if (nearest)
+        (void)loader_mistake(l, node, "unknown %s `%.*s`; did you mean `%s`?", what, shown,
+                             node->text, nearest);
+    else
+        (void)loader_mistake(l, node, "unknown %s `%.*s`; choose from: %s", what, shown, node->text,
+                             all.list);
+}
+
+bool loader_is_map(struct loader *l, const struct node *node, const char *what)
+{
+    if (node->kind == NODE_MAP)
+        return true;
+    return loader_mistake(l, node, "%s must be a mapping of `key: value` pairs%s", what,
+                          strchr(node->text, ':') ? "; put a space after each colon" : "");
+}
+
+static void refuse_key(struct loader *l, const struct node *key, const struct node *item,
+                       const char *const *keys)
+{
+    size_t count = 0;
+    for (; keys[count]; count++)
+        if (strcmp(keys[count], key->text) == 0)
+            return;
+    if (item->kind == NODE_NULL && (text_is_digit(key->text[0]) || strchr(key->text, ')')))
+        (void)loader_mistake(l, key,
+                             "within { }, a comma ends a value, which leaves `%s` over; "
+                             "write decimals with a point, and quote an expression with commas",
+                             key->text);
+    else if (item->kind == NODE_NULL && strpbrk(key->text, ":="))
+        (void)loader_mistake(l, key, "`%s` needs a colon and a space between key and value",
+                             key->text);
+    else
+        loader_refuse_word(l, key, "key", keys, count);
+}
+
+bool loader_check_keys(struct loader *l, const struct node *node, const char *what,
+                       const char *const *keys)
+{
+    if (!loader_is_map(l, node, what))
+        return false;
+    for (size_t i = 0; i < node->count; i++)
+        refuse_key(l, node->keys[i], node->items[i], keys);
+    return true;
+}
+
+const struct node *loader_require(struct loader *l, const struct node *map, const char *key,
+                                  const char *example)
+{
+    const struct node *node = node_get(map, key);
+    if (node)
+        return node;
+    for (size_t i = 0; i < map->count; i++) {
+        const char *other = map->keys[i]->text;
+        const bool is_misspelt =
+            strcmp(other, key) != 0 && distance(other, key) <= slips_allowed(key);
+        if (is_misspelt && l->remarks->mistakes > 0)
+            return NULL;
+    }
+    (void)loader_mistake(l, map, "`%s` is missing here; add, for example, `%s: %s`", key, key,
+                         example);
+    return NULL;
+}
+
+bool loader_text(struct loader *l, const struct node *node, const char **text)
+{
+    if (node && node->kind != NODE_SCALAR)
+        return loader_mistake(l, node, "a single value must stand here, not %s",
+                              node->kind == NODE_NULL ? "nothing" : "a list or a mapping");
+    if (node)
+        *text = node->text;
+    return true;
+}
+
+bool loader_parse_number(struct loader *l, const char *text, struct number *number,
+                         struct error *err)
+{
+    const struct bytes whole = text_trim(bytes_of(text));
+    if (number_parse(whole, number))
+        return true;
+    const struct bytes word =
+        bytes_after(whole, bytes_begin(whole, "-") || bytes_begin(whole, "+"));
+    *number = (struct number){.real = bytes_begin(whole, "-") ? -INFINITY : INFINITY};
+    if (bytes_spell(word, ".nan"))
+        number->real = NAN;
+    if (bytes_spell(word, ".inf") || bytes_spell(word, ".nan"))
+        return true;
+    const struct expression *expression = expression_parse(text, "", &l->scratch, err);
+    if (expression)
+        number->real = (double)expression->constant;
+    return expression;
+}
+
+bool loader_number(struct loader *l, const struct node *node, double *value)
+{
+    const char *text = NULL;
+    if (!loader_text(l, node, &text) || !text)
+        return !node;
+    struct number number;
+    struct error err;
+    if (!loader_parse_number(l, text, &number, &err))
+        return loader_mistake(l, node, "a number must stand here: %s", err.text);
+    if (number.is_complex || !isfinite(number.real))
+        return loader_mistake(l, node, "`%s` must be a finite real number", text);
+    *value = number.real;
+    return true;
+}
+
+bool loader_count(struct loader *l, const struct node *node, size_t least, size_t most,
+                  size_t *count)
+{
+    double value = 0;
+    if (!node || !loader_number(l, node, &value))
+        return !node;
+    if (value != floor(value) || value < (double)least || value > (double)most)
+        return loader_mistake(l, node, "`%s` must be a whole number from %zu to %zu", node->text,
+                              least, most);
+    *count = (size_t)value;
+    return true;
+}
+
+/* Arithmetic would make 1/3/2024 a very early time, and 2024-13-01 the year 2010. */
+static bool looks_like_date(const char *text)
+{
+    size_t marks = 0;
+    for (const char *at = text; text_is_digit(*at); at++) {
+        at += strspn(at, "0123456789");
+        if (!*at || !strchr("-/.", *at))
+            break;
+        marks += *at == text[strspn(text, "0123456789")];
+    }
+    return marks >= 2;
+}
+
+bool loader_time(struct loader *l, const struct node *node, double *time)
+{
+    if (!node)
+        return true;
+    struct timestamp stamp;
+    struct error err;
+    if (timestamp_parse(bytes_of(node->text), &stamp))
+        return clock_read_stamp(&l->clock, stamp, time, &err) ||
+               loader_mistake(l, node, "%s", err.text);
+    if (looks_like_date(node->text))
+        return loader_mistake(l, node, "`%s` is no timestamp; write one as 2024-03-01T14:30:00",
+                              node->text);
+    if (!loader_number(l, node, time))
+        return false;
+    *time = clock_read_number(&l->clock, *time);
+    return true;
+}
+
+int loader_choice(struct loader *l, const struct node *node, const char *what,
+                  const struct vocabulary *names, int otherwise)
+{
+    const char *word = NULL;
+    if (!loader_text(l, node, &word) || !word)
+        return otherwise;
+    const int value = names_value(names, word);
+    if (value < 0)
+        loader_refuse_word(l, node, what, names->words, names->count);
+    return value < 0 ? otherwise : value;
+}
+
+bool loader_is_auto(const struct node *node)
+{
+    return !node || strcmp(node->text, "auto") == 0;
+}
+
+void *loader_alloc(struct loader *l, const struct node *node, size_t count, size_t size)
+{
+    void *room = arena_alloc(&l->problem->arena, count, size);
+    if (!room)
+        (void)loader_mistake(l, node, "there is not enough memory for this");
+    return room;
+}
+
+char *loader_name(struct loader *l, const struct node *key)
+{
+    if (!problem_allows_name(key->text))
+        (void)loader_mistake(l, key,
+                             "this name becomes part of a file's; give it 1 to %d bytes, "
+                             "and no slash",
+                             PROBLEM_NAME_LIMIT);
+    return arena_string(&l->problem->arena, key->text);
+}

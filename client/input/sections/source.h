@@ -1,0 +1,22 @@
+/* Where a value's numbers come from: a file that the job names, or a list written in it. */
+#pragma once
+
+#include "client/input/formats/table.h"
+#include "client/input/sections/loader.h"
+
+/* Whether the node names a file that exists, or can hardly be meant as anything else. */
+bool source_is_file(struct loader *l, const struct node *node);
+
+/* Reads the file that the node names, into the scratch arena. */
+bool source_table(struct loader *l, const struct node *node, const struct table_options *options,
+                  struct table *table);
+
+/* Reads a number, a nested list or a file, into the scratch arena. A null in a list is NaN. */
+bool source_array(struct loader *l, const struct node *node, struct array *array);
+
+/* Makes the job complex if the array is. Fails if the job must be read again for that. */
+bool source_admit(struct loader *l, const struct node *node, const struct array *array);
+
+/* Remarks on the value, naming its file if it has one. Returns false. */
+bool source_refuse(struct loader *l, const struct node *node, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
