@@ -39,7 +39,8 @@ static bool sample(struct quadrature *q, double t, double weight, double *value,
     double *state = context->work.data,
            *slope = weight != 0 ? context->parameter_work + count : NULL;
     series_value(model->size, q->series, interval_position(q->from, q->to, t), state);
-    const struct cost cost = {.value = value, .by_parameters = slope};
+    struct cost cost = {.by_parameters = slope};
+    cost.value = value;
     if (!check(model->operations->running_cost(model, t, state, cost, err), context, t, err))
         return false;
     if (slope)

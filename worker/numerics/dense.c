@@ -118,7 +118,7 @@ struct spectrum dense_spectrum(struct block hessenberg)
             if (coupling <= deflation)
                 break;
             /* An odd shift now and then breaks the symmetry that can stall the usual one. */
-            const double complex nudge = sweep % 8 == 0 ? CMPLX(coupling, coupling) : 0;
+            const double complex nudge = sweep % 8 == 0 ? coupling * (1 + I) : 0;
             qr_sweep(h, last + 1, wilkinson_shift(h, last) + nudge);
         }
         const double complex value = norm * h[last][last];
