@@ -81,13 +81,9 @@ void machine_receive(struct machine *machine, const struct sender *sender, struc
     set_clock(machine, now);
     machine->metrics.bytes_received += frame.size;
     struct error err;
-    bool ok = false;
-    if (frame_channel(frame) != CHANNEL_TO_BROKER)
-        ok = requests_receive(machine, sender, frame, &err);
-    else if (sender->role == ROLE_WORKER || machine_is_private(machine))
-        ok = reports_receive(machine, sender->route, frame, &err);
-    else
-        ok = fail(&err, ERROR_UNREACHABLE, "this is not a worker's key; use worker.access");
+    const bool ok = frame_channel(frame) == CHANNEL_TO_BROKER
+                        ? reports_receive(machine, sender, frame, &err)
+                        : requests_receive(machine, sender, frame, &err);
     if (ok)
         return;
 

@@ -43,7 +43,7 @@ static void compare_holding(struct machine *machine, struct worker *worker,
             job = worker->loaded.items[i];
     if (!job)
         pool_send_forget(machine, worker, holding->job);
-    else if (holding->round > 0 && !list_has(&worker->running, job))
+    else if (holding->is_open && !list_has(&worker->running, job))
         pool_send_stop(machine, worker, holding->job, holding->round);
 }
 
@@ -194,13 +194,29 @@ static bool take_message(struct machine *machine, const struct route *route,
     return is_presence || !in_session || take_answer(machine, worker, message, size, err);
 }
 
-bool reports_receive(struct machine *machine, const struct route *route, struct bytes frame,
+static bool turn_away(struct machine *machine, const struct route *route, struct error *err)
+{
+    error_set(err, ERROR_UNREACHABLE, "this is not a worker's key; use worker.access");
+    Pb__Pulse pulse = PB__PULSE__INIT;
+    pulse.refusal = err->text;
+    Pb__ToWorker message = PB__TO_WORKER__INIT;
+    message.body_case = PB__TO_WORKER__BODY_PULSE;
+    message.pulse = &pulse;
+    struct bytes frame;
+    if (frame_pack(CHANNEL_TO_WORKER, &message.base, &frame, err))
+        (void)machine_send(machine, route, frame);
+    return false;
+}
+
+bool reports_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
                      struct error *err)
 {
+    if (sender->role != ROLE_WORKER && !machine_is_private(machine))
+        return turn_away(machine, sender->route, err);
     struct arena arena = {0};
     const Pb__ToBroker *message =
         frame_unpack(frame, CHANNEL_TO_BROKER, &pb__to_broker__descriptor, &arena, err);
-    const bool ok = message && take_message(machine, route, message, frame.size, err);
+    const bool ok = message && take_message(machine, sender->route, message, frame.size, err);
     arena_release(&arena);
     return ok;
 }

@@ -3,6 +3,7 @@
 
 #include "broker/state.h"
 
-/* Fails if the message makes no sense. One that is merely late or doubled is dropped. */
-bool reports_receive(struct machine *machine, const struct route *route, struct bytes frame,
+/* Fails if the message makes no sense, or bears the wrong key. One that is merely late or doubled
+ * is dropped. */
+bool reports_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
                      struct error *err);

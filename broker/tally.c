@@ -80,12 +80,13 @@ static bool read_timeline(struct tally *tally, const Pb__Report *report, struct 
     cost->products = entry->share.products;
     for (size_t i = 0; i < entry->span_count; i++) {
         const Pb__Span *span = report->timeline[i];
-        if (!message_has_only_amounts(&span->base) || span->end < span->start)
+        if (!message_has_only_amounts(&span->base) || span->end < span->start ||
+            span->source < -1 || span->source >= (int64_t)tally->partitions)
             return fail(err, ERROR_INPUT, "a report's timeline makes no sense");
         entry->spans[i] = (struct span){
             .worker = entry->worker,
             .partition = report->partition,
-            .source = -1,
+            .source = span->source,
             .phase = (enum phase)span->phase,
             .start = span->start,
             .end = span->end,
@@ -119,6 +120,7 @@ bool tally_add(struct tally *tally, const Pb__Report *report, uint32_t worker, s
     tally->cpu_seconds += report->cpu_seconds;
     tally->path_seconds = fmax(tally->path_seconds, report->path_seconds);
     add_traffic(report->traffic, &tally->states);
+    add_traffic(report->checkpoints, &tally->checkpoints);
 
     for (; !tally_is_complete(tally) && tally_has(tally, tally->added); tally->added++) {
         struct entry *next = &tally->entries[tally->added];

@@ -104,6 +104,8 @@ static bool obey(struct worker *worker, const Pb__ToWorker *order, struct error 
         *worker->last_busy = monotonic_seconds();
         return roster_obey(&worker->roster, order, err);
     }
+    if (order->pulse->refusal[0])
+        return fail(err, ERROR_UNREACHABLE, "the broker refuses: %s", order->pulse->refusal);
     if (order->pulse->dismissed && isfinite(worker->drain_deadline))
         worker->is_leaving = true;
     return true;

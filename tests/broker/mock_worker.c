@@ -101,7 +101,8 @@ static void say_presence(struct world *world, struct mock_worker *worker)
         Pb__Holding *holding = pointers[presence.n_holdings++] = &holdings[i];
         pb__holding__init(holding);
         holding->job = job->id;
-        holding->round = job->stopped ? 0 : job->round;
+        holding->round = job->round;
+        holding->is_open = job->round > 0 && !job->stopped;
         holding->epoch = job->epoch;
         holding->answered = has_answered(job);
     }
