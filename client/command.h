@@ -26,7 +26,7 @@ struct index {
 struct call {
     struct arena arena;
     const char *operand; /* JOB, ID or DIR */
-    const char *out, *access, *from, *plugin_dir;
+    const char *out, *access, *broker, *from, *plugin_dir;
     const char *state, *listen, *advertise, *metrics, *user, *revoke;
     struct texts settings;
     size_t workers, processes, queue_limit, iteration_mib;
@@ -66,8 +66,8 @@ struct option {
 #define MEMBER(name) offsetof(struct call, name)
 
 /* Options that several commands share. */
-extern const struct option option_access, option_from, option_json, option_out, option_patience,
-    option_plugin_dir, option_quiet, option_set;
+extern const struct option option_access, option_broker, option_from, option_json, option_out,
+    option_patience, option_plugin_dir, option_quiet, option_set;
 
 enum {
     COMMAND_MAX_OPTIONS = 12

@@ -1,11 +1,17 @@
 /* Finds the command, runs it, and turns its error into a message and an exit status. */
+#include "broker/study/study.h"
 #include "client/options.h"
 #include "client/print.h"
 
 #include <string.h>
 
 static const struct command *const commands[] = {
-    NULL,
+    &run_command,     &validate_command, &report_command,
+    &submit_command,  &status_command,   &watch_command,
+    &wait_command,    &gradient_command, &result_command,
+    &cancel_command,  &remove_command,   &jobs_command,
+    &workers_command, &broker_command,   &worker_command,
+    &keygen_command,  &health_command,   NULL,
 };
 
 static void print_overview(FILE *stream)
@@ -75,6 +81,10 @@ static int exit_status(enum error_kind kind)
 
 int main(int argc, char **argv)
 {
+    study_prepare_process();
+    /* Whole lines, so that those of several processes do not mix. */
+    (void)setvbuf(stderr, NULL, _IOLBF, 0);
+
     const size_t count = argc > 0 ? (size_t)argc - 1 : 0;
     struct call call = {0};
     struct error err = {0};

@@ -10,6 +10,9 @@
 const struct option option_access = {
     "access", "FILE", OPTION_TEXT, MEMBER(access),
     "the broker's access file (default: $PARADJ_ACCESS, or the default state folder's)"};
+const struct option option_broker = {"broker", "ADDRESS", OPTION_TEXT, MEMBER(broker),
+                                     "reach the broker here, as through a tunnel (default: "
+                                     "$PARADJ_BROKER, or the address in the access file)"};
 const struct option option_from = {"from", "DIR", OPTION_TEXT, MEMBER(from),
                                    "start from the controls in this output folder"};
 const struct option option_json = {"json", NULL, OPTION_FLAG, MEMBER(json),

@@ -6,7 +6,11 @@
 
 #define REMOTE_ID_HELP "ID is the number that `submit` printed, or `last` for your latest job."
 
-/* Finds the call's access file, and opens a session with it. */
+/* Reads the call's access file, by default `name` in the state folder, and applies --broker. */
+bool remote_access(const struct call *call, const char *name, struct access *access,
+                   struct error *err);
+
+/* Opens a session with the call's access file. */
 bool remote_connect(const struct call *call, struct session *session, struct error *err);
 
 typedef bool job_action(struct call *call, struct session *session, struct job_status *status,

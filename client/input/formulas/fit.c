@@ -177,7 +177,7 @@ static bool passes_probes(struct fit *fit, const struct trial *trial, bool is_th
     const double from = trial->from + blur, to = trial->to - blur;
     if (from >= to)
         return true;
-    const size_t first = times_after(probes, from), end = times_after(probes, to);
+    const size_t first = landmark_times_after(probes, from), end = landmark_times_after(probes, to);
     if (!is_thorough)
         return matches(fit, trial, probes->at, first, end, 1 + (end - first) / GLANCE);
     return matches(fit, trial, probes->at, first, end, 1) &&
@@ -228,7 +228,7 @@ static double farthest_break(struct fit *fit, double from, size_t good, bool is_
 /* The end of the longest piece that begins at `from`, or `from` if not even the shortest fits. */
 static double seek_end(struct fit *fit, double from, bool is_thorough)
 {
-    const size_t next = times_after(&fit->landmarks.breaks, from);
+    const size_t next = landmark_times_after(&fit->landmarks.breaks, from);
     const double limit = fit->landmarks.breaks.at[next], least = fit->landmarks.resolution;
     if (fits(fit, from, limit, is_thorough))
         return farthest_break(fit, from, next, is_thorough);
@@ -255,7 +255,7 @@ static double bridge(struct fit *fit, double from)
 {
     const double duration = fit->signal->duration, width = BLUR * fit->landmarks.resolution;
     const struct times *breaks = &fit->landmarks.breaks;
-    const double to = fmin(from + width, breaks->at[times_after(breaks, from)]);
+    const double to = fmin(from + width, breaks->at[landmark_times_after(breaks, from)]);
     fit->terms = 1;
     for (size_t i = 0; i < fit->signal->width; i++) {
         const struct trial trial = try_piece(fit, i, from, to);

@@ -52,7 +52,7 @@ static void tidy(struct times *times, double least_gap)
     times->count = kept;
 }
 
-size_t times_after(const struct times *times, double s)
+size_t landmark_times_after(const struct times *times, double s)
 {
     size_t low = 0, high = times->count;
     while (low < high) {

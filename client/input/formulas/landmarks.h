@@ -32,4 +32,4 @@ bool landmarks_spend(struct landmarks *landmarks, const struct expression *expre
                      size_t evaluations, struct error *err);
 
 /* The index of the first time that is later than s. */
-size_t times_after(const struct times *times, double s);
+size_t landmark_times_after(const struct times *times, double s);

@@ -262,7 +262,7 @@ static void list_parameter(struct page *page, const json_t *control)
     }
 }
 
-void section_controls(struct page *page)
+void report_section_controls(struct page *page)
 {
     const json_t *controls = json_object_get(page->summary, "controls");
     if (json_array_size(controls) == 0 || isnan(page_number(page->summary, "gradient_norm")))

@@ -46,6 +46,6 @@ struct sheet {
 struct sheet page_read_sheet(struct page *page, const char *name);
 
 /* The sections that have files of their own. */
-void section_controls(struct page *page);
+void report_section_controls(struct page *page);
 void section_state(struct page *page);
 void section_timeline(struct page *page);

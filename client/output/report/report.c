@@ -286,7 +286,7 @@ static void write_page(struct page *page)
     write_headline(page, history);
     section_convergence(page, history);
     section_check(page);
-    section_controls(page);
+    report_section_controls(page);
     section_outputs(page);
     section_state(page);
     section_timeline(page);

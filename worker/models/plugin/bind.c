@@ -23,7 +23,7 @@ static bool match_parameters(struct plugin *self, struct error *err)
 {
     const struct equation *equation = &self->problem->equation;
     const char *const *names = self->library.table->parameter_names;
-    const size_t count = self->parameter_count = loader_count(names);
+    const size_t count = self->parameter_count = plugin_name_count(names);
     self->job_index = arena_alloc(&self->arena, count, sizeof *self->job_index);
     bool *given = arena_alloc(&self->arena, count, sizeof *given);
     if (self->arena.failed)
@@ -60,7 +60,7 @@ static bool create(struct plugin *self, struct error *err)
     const struct equation *equation = &self->problem->equation;
     const struct paradj_plugin *table = self->library.table;
     const char **options = (const char **)arena_alloc(
-        &self->arena, loader_count(table->option_names), sizeof *options);
+        &self->arena, plugin_name_count(table->option_names), sizeof *options);
     if (!options)
         return fail_memory(err);
     for (size_t k = 0; k < equation->option_count; k++) {

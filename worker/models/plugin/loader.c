@@ -46,7 +46,7 @@ bool model_list_plugins(const char *plugin_dir, char ***names, size_t *count, st
     return !arena->failed || fail_memory(err);
 }
 
-size_t loader_count(const char *const *names)
+size_t plugin_name_count(const char *const *names)
 {
     size_t count = 0;
     while (names && names[count])
@@ -62,7 +62,7 @@ static const char *missing_callback(const struct paradj_plugin *table)
         return "tangent";
     if (!table->adjoint)
         return "adjoint";
-    if (loader_count(table->parameter_names) > 0 && !table->parameter_adjoint)
+    if (plugin_name_count(table->parameter_names) > 0 && !table->parameter_adjoint)
         return "parameter_adjoint";
     return NULL;
 }

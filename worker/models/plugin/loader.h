@@ -16,4 +16,4 @@ bool loader_open(struct loaded *library, const char *directory, const char *name
 void loader_close(struct loaded *library);
 
 /* The length of one of a plugin's lists of names. */
-size_t loader_count(const char *const *names);
+size_t plugin_name_count(const char *const *names);

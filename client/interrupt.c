@@ -1,0 +1,31 @@
+#include "client/interrupt.h"
+
+#include <stddef.h>
+
+volatile sig_atomic_t interrupt_flag;
+
+static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
+
+static void raise_flag(int number)
+{
+    (void)number;
+    interrupt_flag = 1;
+}
+
+void interrupt_catch(void)
+{
+    const struct sigaction action = {.sa_handler = raise_flag,
+                                     .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
+    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
+        struct sigaction before;
+        sigaction(signals[i], NULL, &before);
+        if (signals[i] != SIGHUP || before.sa_handler != SIG_IGN)
+            sigaction(signals[i], &action, NULL);
+    }
+}
+
+void interrupt_ignore(void)
+{
+    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
+        (void)signal(signals[i], SIG_IGN);
+}
