@@ -100,6 +100,7 @@ static bool evaluate(struct runner *runner, const struct order *order, struct er
         .problem = &runner->problem,
         .desk = &runner->desk,
         .notices = runner->options.notices,
+        .job = runner->job,
         .ticket = order->ticket,
         .began = order->received,
         .setup_seconds = runner->setup_seconds,

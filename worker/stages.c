@@ -1,10 +1,13 @@
 #include "worker/stages.h"
 
+#include "common/log.h"
+#include "common/names.h"
 #include "proto/array.h"
 #include "proto/evaluation_codec.h"
 #include "proto/socket.h"
 
 #include <assert.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -137,6 +140,8 @@ static bool run_stage(struct stages *stages, size_t index, const double *values,
                       struct error *err)
 {
     struct partition *partition = &stages->partitions[index];
+    log_debug("job %" PRIu64 ", partition %zu: %s", stages->job, index,
+              names_word(&phase_names, partition->next.phase));
     const double start = monotonic_seconds() - stages->began;
     stages->running = partition;
     stages->stage_origin = thread_seconds();

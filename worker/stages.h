@@ -11,7 +11,7 @@ struct stages {
     const struct problem *problem;
     struct desk *desk;
     struct notices *notices;
-    uint64_t ticket;
+    uint64_t job, ticket;
     double began;         /* on the monotonic clock */
     double setup_seconds; /* CPU time that no answer has counted yet */
 
