@@ -1,3 +1,5 @@
-add_library(quadratic MODULE quadratic.c)
-set_target_properties(quadratic PROPERTIES PREFIX "")
-target_include_directories(quadratic PRIVATE ${PROJECT_SOURCE_DIR}/include)
+foreach(plugin quadratic crashing)
+  add_library(${plugin} MODULE ${plugin}.c)
+  set_target_properties(${plugin} PROPERTIES PREFIX "")
+  target_include_directories(${plugin} PRIVATE ${PROJECT_SOURCE_DIR}/include)
+endforeach()
