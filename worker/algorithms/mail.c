@@ -11,6 +11,12 @@ static uint32_t neighbour(const struct mail *mail, int offset)
     return (uint32_t)(((int64_t)mail->self + 2 * count + offset) % count);
 }
 
+static uint32_t tag_of(enum channel channel, uint32_t count)
+{
+    const uint32_t number = (CHANNELS * count + channel) & ~tag_checkpoint;
+    return channel == CHANNEL_NEXT_WINDOW ? number | tag_checkpoint : number;
+}
+
 void mail_alloc(struct mail *mail, struct post post, size_t self, size_t partitions, size_t size,
                 struct arena *arena)
 {
@@ -39,14 +45,14 @@ bool mail_send(struct mail *mail, enum channel channel, const double *values, si
         return true;
     }
     const struct address address = {(uint32_t)mail->self, neighbour(mail, offsets[channel]),
-                                    CHANNELS * mail->sent[channel]++ + channel};
+                                    tag_of(channel, mail->sent[channel]++)};
     return mail->post.send(mail->post.context, address, values, count, err);
 }
 
 bool mail_awaits(const struct mail *mail, enum channel channel, struct address *address)
 {
     *address = (struct address){neighbour(mail, -offsets[channel]), (uint32_t)mail->self,
-                                CHANNELS * mail->taken[channel] + channel};
+                                tag_of(channel, mail->taken[channel])};
     return !mail->kept[channel];
 }
 

@@ -51,7 +51,7 @@ bool constant_to_curve(const double *value, size_t width, double from, double to
     return piece != NULL;
 }
 
-size_t times_after(const double *times, size_t count, double t)
+size_t rows_until(const double *times, size_t count, double t)
 {
     size_t low = 0, high = count;
     while (low < high) {
@@ -69,7 +69,7 @@ void series_add_gradient(const struct series *series, const struct curve *trace,
 {
     const size_t width = series->width;
     const double first = -trace->edge[trace->pieces], last = -trace->edge[0];
-    const size_t after = times_after(series->times, series->rows, first);
+    const size_t after = rows_until(series->times, series->rows, first);
     for (size_t row = after > 0 ? after - 1 : 0; row < series->rows && series->times[row] < last;
          row++) {
         const bool is_last = row + 1 == series->rows;

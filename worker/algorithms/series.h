@@ -11,8 +11,8 @@ bool series_to_curve(const struct series *series, double duration, struct curve 
 bool constant_to_curve(const double *value, size_t width, double from, double to,
                        struct curve *curve, struct error *err);
 
-/* The first row whose time is later than t. */
-size_t times_after(const double *times, size_t count, double t);
+/* The number of rows whose time is not later than t. */
+size_t rows_until(const double *times, size_t count, double t);
 
 /* `trace` is ∂J/∂signal(t), on the clock -t. Adds its integral against each row's hat or step.
  * `work` has room for two rows. */

@@ -43,8 +43,8 @@ void slot_place(struct slot *slot, const struct context *context, size_t index, 
         const size_t count =
             records && (measure->term || context->wants_output) ? measure->count : 0;
         struct view *view = &slot->views[i];
-        view->first = index > 0 ? times_after(measure->times, count, slot->from) : 0;
-        view->end = times_after(measure->times, count, slot->to);
+        view->first = index > 0 ? rows_until(measure->times, count, slot->from) : 0;
+        view->end = rows_until(measure->times, count, slot->to);
         memset(view->values + view->first * rows, 0,
                (view->end - view->first) * rows * sizeof(double));
         for (size_t part = 0; part < BLEND_PARTS; part++)
