@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 /* In seconds: the least time between two drawings, and between two plain lines that tell of the
- * same iteration. A wait for something is mentioned once it has lasted a moment. */
+ * same iteration. A wait gets a plain line once it has lasted a moment. */
 static const double redraw_seconds = 0.05, repeat_seconds = 5, moment_seconds = 0.5;
 
 enum {
@@ -105,7 +105,7 @@ static void write_line(const struct job_status *status, const char *line, bool i
 static void show(struct display *display, const struct job_status *status)
 {
     const double now = monotonic_seconds();
-    if (is_waiting(status) && !*status->waits_for && now - display->began < moment_seconds)
+    if (is_waiting(status) && !display->is_terminal && now - display->began < moment_seconds)
         return;
     const bool is_news =
         iterates(status) != display->iterates || is_waiting(status) != display->was_waiting;

@@ -73,7 +73,7 @@ def test_run_fails_if_part_of_its_pool_is_killed(paradj, victim):
     (pid,) = supervisors if victim == "supervisor" else children - supervisors
     os.kill(pid, signal.SIGKILL)
     assert run.wait() == 1
-    assert "private pool" in run.log
+    assert {"broker": "broker ended", "supervisor": "no worker"}[victim] in run.log
     assert living(run.pid) == {}
 
 
