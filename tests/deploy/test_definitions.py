@@ -29,7 +29,7 @@ def test_the_manifests_fit_the_kubernetes_schema(manifests, tmp_path):
     built_in = [document for (kind, _), document in manifests.items() if kind != "ScaledObject"]
     (tmp_path / "all.yaml").write_text(yaml.safe_dump_all(built_in))
     report = run("kubernetes-validate", "--strict", tmp_path / "all.yaml")
-    assert report.count("Validated") == len(built_in) == 8
+    assert report.count("passed for resource") == len(built_in) == 8
 
 
 def test_the_secrets_give_the_broker_and_the_workers_matching_keys(manifests, paradj):
