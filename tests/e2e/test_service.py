@@ -14,6 +14,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 from harness import BUILD, Pool, Result, free_port, wait_for
+from paced import PLUGINS, apply_brake, paced_job
 
 SIZE = 12
 
@@ -205,10 +206,11 @@ def test_a_job_waits_for_its_plugin_without_holding_up_others(pool):
 
 
 def test_a_short_job_does_not_wait_for_one_long_evaluation(pool):
-    pool.start_workers(1)
-    spinning = {"kind": "linear", "A": [[0, 1], [-1, 0]]}
-    long = small() | {"model": spinning, "time": {"end": 1e8}, "solver": {"stepper": "rk45"}}
-    job = pool.submit(long)
+    pool.start_workers(1, *PLUGINS)
+    model = paced_job(apply_brake(pool.paradj.folder))["model"]
+    job = pool.submit(
+        small() | {"model": model, "time": {"end": 1e5}, "solver": {"stepper": "rk45"}}
+    )
     wait_for(lambda: pool.status(job)["progress"] > 0, "the evaluation")
     assert_small_job_runs(pool)
     assert pool.status(job)["state"] == "running"
