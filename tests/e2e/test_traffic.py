@@ -13,7 +13,7 @@ def diffusion(n, **solver):
         "forcing": {"f": {"shape": 1, "signal": {"times": [0, 0.5], "values": [1, 2]}}},
         "objective": [{"kind": "tracking"}],
         "controls": {"forcing.f.signal": {}},
-        "solver": {"algorithm": "paraexp", "partitions": 2, "checkpoints": 0, **solver},
+        "solver": {"algorithm": "paraexp", "partitions": 3, "checkpoints": 0, **solver},
     }
 
 
@@ -31,8 +31,8 @@ def test_no_state_passes_through_the_broker(paradj):
 def test_checkpoints_pass_between_workers(paradj):
     n = 96
     state = 8 * n * n
-    stored = paradj.run(diffusion(n), workers=2)
-    result = paradj.run(diffusion(n, **REVOLVE), workers=2)
+    stored = paradj.run(diffusion(n), workers=3)
+    result = paradj.run(diffusion(n, **REVOLVE), workers=3)
     traffic = result.summary["traffic"]
     assert stored.summary["traffic"]["checkpoints"]["raw_bytes"] == 0
     assert traffic["checkpoints"]["raw_bytes"] >= REVOLVE["checkpoints"] * state
