@@ -45,7 +45,9 @@ class Stack(Pool):
     def up(self):
         self.compose("up", "-d", "--no-build")
         access = self.paradj.folder / "client.access"
-        access.write_text(self.compose("exec", "-T", "broker", "cat", "/var/lib/paradj/client.access"))
+        access.write_text(
+            self.compose("exec", "-T", "broker", "cat", "/var/lib/paradj/client.access")
+        )
         self.paradj.env["PARADJ_ACCESS"] = str(access)
 
     def scale_command(self, count):
@@ -56,7 +58,10 @@ class Stack(Pool):
         run(*self.scale_command(count), env=self.env)
 
     def containers(self, service):
-        labels = [f"com.docker.compose.project={self.name}", f"com.docker.compose.service={service}"]
+        labels = [
+            f"com.docker.compose.project={self.name}",
+            f"com.docker.compose.service={service}",
+        ]
         return run("docker", "ps", "-q", *(f"--filter=label={label}" for label in labels)).split()
 
 

@@ -49,7 +49,8 @@ def test_completion(prefix, typed, offered):
 
 
 def in_container(image, script, *options):
-    return run("docker", "run", "--rm", "--network=none", "--entrypoint=sh", *options, image, "-ec", script)  # fmt: skip
+    options = ["--rm", "--network=none", "--entrypoint=sh", *options]
+    return run("docker", "run", *options, image, "-ec", script)
 
 
 def test_the_package_runs_an_example_in_a_clean_container(images):

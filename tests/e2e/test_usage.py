@@ -7,8 +7,26 @@ import pytest
 
 from harness import free_port
 
-COMMANDS = """run submit status watch wait cancel gradient result jobs workers remove validate plan
-    report broker worker keygen health""".split()
+COMMANDS = [
+    "run",
+    "submit",
+    "status",
+    "watch",
+    "wait",
+    "cancel",
+    "gradient",
+    "result",
+    "jobs",
+    "workers",
+    "remove",
+    "validate",
+    "plan",
+    "report",
+    "broker",
+    "worker",
+    "keygen",
+    "health",
+]
 
 
 def test_every_command_is_listed_and_has_help_that_fits_a_terminal(paradj):
