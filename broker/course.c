@@ -104,10 +104,7 @@ bool course_take_findings(struct machine *machine, struct job *job, const Pb__Fi
 static void follow_study(struct machine *machine, struct job *job, bool goes_on,
                          const struct error *cause)
 {
-    const struct results *results = study_results(job->work->study);
-    job->record.evaluations = results->evaluations;
-    if (results->history_count > job->record.iterates)
-        job_save_iteration(machine, job);
+    job->record.evaluations = study_results(job->work->study)->evaluations;
     round_close(machine, job);
     if (goes_on)
         course_conclude(machine, job);

@@ -227,7 +227,9 @@ static bool store_iteration(struct machine *machine, struct job *job, struct err
 
 void job_save_iteration(struct machine *machine, struct job *job)
 {
-    const struct results *results = study_results(job->work->study);
+    const struct results *results = job->work ? study_results(job->work->study) : NULL;
+    if (!results || results->history_count <= job->record.iterates)
+        return;
     const struct iteration *latest = &results->history[results->history_count - 1];
     job->record.iterates = results->history_count;
     job->record.objective = latest->objective;
@@ -250,6 +252,7 @@ void job_end(struct machine *machine, struct job *job, const struct error *cause
     struct record *record = &job->record;
     round_close(machine, job);
     pool_unload_everywhere(machine, job);
+    job_save_iteration(machine, job);
     record->ended = machine->now;
     if (cause) {
         record->state = cause->kind == ERROR_CANCELLED ? JOB_CANCELLED : JOB_FAILED;

@@ -82,8 +82,8 @@ void job_start(struct machine *machine, struct job *job);
  * The array may be NULL. */
 void job_count_traffic(struct job *job, size_t bytes, const Pb__Array *array);
 
-/* Stores the iteration that the study has just ended. A job outlives a failure to do so. The
- * last iteration of all is left to the outcome. */
+/* Stores and announces the study's latest iteration, if it is new. A job outlives a failure to do
+ * so. The last iteration of all is left to the outcome. */
 void job_save_iteration(struct machine *machine, struct job *job);
 
 /* Ends a job as done if `cause` is NULL, and otherwise as cancelled or failed. It stays in the list

@@ -94,11 +94,13 @@ void machine_receive(struct machine *machine, const struct sender *sender, struc
                     err.text);
 }
 
-static void bury_jobs(struct machine *machine)
+/* This comes after the orders have gone out, so that the workers do not wait for the disk. */
+static void store_jobs(struct machine *machine)
 {
     size_t i = 0;
     while (i < machine->jobs.count) {
         struct job *job = machine->jobs.items[i];
+        job_save_iteration(machine, job);
         if (!job_has_ended(job) || !machine_reached(machine, machine->retry_at)) {
             i++;
             continue;
@@ -122,7 +124,7 @@ double machine_advance(struct machine *machine, double now)
     scheduler_run(machine);
     /* Again, to set the probes of the workers that have just become busy. */
     recovery_watch(machine);
-    bury_jobs(machine);
+    store_jobs(machine);
     status_tell_watchers(machine);
     return machine->due;
 }

@@ -9,13 +9,14 @@ enum {
     MOST_WATCHERS = 10000
 };
 
-/* How often a watcher hears of an evaluation's progress. */
-static const double progress_seconds = 0.25;
+/* A watcher hears of an evaluation's progress this often, and of new iterations no faster than the
+ * eye can follow, since waking it takes time from the workers. It hears of the end at once. */
+static const double progress_seconds = 0.25, glance_seconds = 0.05;
 
 struct watcher {
     struct route route;
     uint64_t number, job, revision;
-    double until;
+    double since, until;
 };
 
 static struct job_status describe(const struct record *record, double now, struct arena *arena)
@@ -113,7 +114,7 @@ bool status_hold(struct machine *machine, const struct route *route,
                  const struct client_request *request, uint64_t job)
 {
     const struct job *live = job_find(machine, job);
-    if (!live || live->revision != request->revision || machine->watchers.count >= MOST_WATCHERS)
+    if (!live || request->revision == 0 || machine->watchers.count >= MOST_WATCHERS)
         return false;
     struct watcher *watcher = malloc(sizeof *watcher);
     if (!watcher || !list_append(&machine->watchers, watcher)) {
@@ -122,8 +123,8 @@ bool status_hold(struct machine *machine, const struct route *route,
     }
     const double seconds =
         live->record.state == JOB_RUNNING ? progress_seconds : CLIENT_HOLD_MILLISECONDS / 1e3;
-    *watcher =
-        (struct watcher){*route, request->number, job, live->revision, machine->now + seconds};
+    *watcher = (struct watcher){*route,       request->number,       job, request->revision,
+                                machine->now, machine->now + seconds};
     return true;
 }
 
@@ -149,8 +150,9 @@ void status_tell_watchers(struct machine *machine)
     for (size_t i = 0; i < watchers->count; i++) {
         struct watcher *watcher = watchers->items[i];
         const struct job *job = job_find(machine, watcher->job);
-        if (job && job->revision == watcher->revision &&
-            !machine_reached(machine, watcher->until)) {
+        const bool changed = job && job->revision != watcher->revision;
+        if (job &&
+            !machine_reached(machine, changed ? watcher->since + glance_seconds : watcher->until)) {
             watchers->items[kept++] = watcher;
             continue;
         }

@@ -20,7 +20,7 @@ void status_reply(struct machine *machine, const struct route *route,
 void status_refuse(struct machine *machine, const struct route *route, uint64_t number,
                    const struct error *cause);
 
-/* Holds a status request if the job is as the client last saw it. Returns whether it did. */
+/* Holds a status request that waits for an unfinished job to change. Returns whether it did. */
 bool status_hold(struct machine *machine, const struct route *route,
                  const struct client_request *request, uint64_t job);
 

@@ -36,6 +36,7 @@ static const char schema[] =
 struct store {
     struct database database;
     bool on_disk;
+    enum durability durability;
     bool removed; /* the open transaction has freed pages */
 };
 
@@ -61,7 +62,8 @@ static bool prepare_schema(struct store *store, struct error *err)
                     version, SCHEMA_VERSION);
     if (store->on_disk)
         database_script(database, "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL;"
-                                  "PRAGMA journal_size_limit = 8388608; PRAGMA secure_delete = 0");
+                                  "PRAGMA journal_size_limit = 8388608; PRAGMA secure_delete = 0;"
+                                  "PRAGMA synchronous = NORMAL");
     if (version == 0)
         database_script(database, schema);
     return database_check(database, err);
@@ -100,11 +102,12 @@ bool store_has_room(const struct store *store, uint64_t bytes)
 
 void store_begin(struct store *store, enum durability durability)
 {
-    if (store->on_disk)
+    if (store->on_disk && durability != store->durability)
         database_script(&store->database, durability == SURVIVES_POWER_CUT
                                               ? "PRAGMA synchronous = FULL"
                                               : "PRAGMA synchronous = NORMAL");
     database_query(&store->database, "BEGIN", "");
+    store->durability = durability;
     store->removed = false;
 }
 

@@ -49,18 +49,17 @@ static void timeline_encode(const struct timeline *timeline, Pb__Outcome *messag
     message->n_worker_names = timeline->worker_count;
     message->worker_names = timeline->worker_names;
     message->n_spans = timeline->span_count;
-    message->spans = arena_alloc(arena, timeline->span_count, sizeof(void *));
-    Pb__TimelineSpan *spans = arena_alloc(arena, timeline->span_count, sizeof *spans);
-    for (size_t i = 0; !arena->failed && i < timeline->span_count; i++) {
+    Pb__TimelineSpan **spans =
+        messages_new(&pb__timeline_span__descriptor, timeline->span_count, arena);
+    message->spans = spans;
+    for (size_t i = 0; spans && i < timeline->span_count; i++) {
         const struct span *span = &timeline->spans[i];
-        pb__timeline_span__init(&spans[i]);
-        spans[i].worker = span->worker;
-        spans[i].partition = span->partition;
-        spans[i].source = span->source;
-        spans[i].phase = (Pb__Phase)span->phase;
-        spans[i].start = span->start;
-        spans[i].end = span->end;
-        message->spans[i] = &spans[i];
+        spans[i]->worker = span->worker;
+        spans[i]->partition = span->partition;
+        spans[i]->source = span->source;
+        spans[i]->phase = (Pb__Phase)span->phase;
+        spans[i]->start = span->start;
+        spans[i]->end = span->end;
     }
 }
 

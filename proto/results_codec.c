@@ -4,44 +4,44 @@
 #include "proto/array.h"
 #include "proto/frame.h"
 
-static Pb__Iteration *iteration_encode(const struct iteration *iteration, struct arena *arena)
+static Pb__Iteration **history_encode(const struct results *results, struct arena *arena)
 {
-    Pb__Iteration *message = message_new(&pb__iteration__descriptor, arena);
-    if (!message)
-        return NULL;
-    message->evaluations = iteration->evaluations;
-    message->objective = iteration->objective;
-    message->gradient_norm = iteration->gradient_norm;
-    message->projected_norm = iteration->projected_norm;
-    message->step = iteration->step;
-    message->seconds = iteration->seconds;
-    return message;
+    Pb__Iteration **rows = messages_new(&pb__iteration__descriptor, results->history_count, arena);
+    for (size_t i = 0; rows && i < results->history_count; i++) {
+        const struct iteration *iteration = &results->history[i];
+        rows[i]->evaluations = iteration->evaluations;
+        rows[i]->objective = iteration->objective;
+        rows[i]->gradient_norm = iteration->gradient_norm;
+        rows[i]->projected_norm = iteration->projected_norm;
+        rows[i]->step = iteration->step;
+        rows[i]->seconds = iteration->seconds;
+    }
+    return rows;
 }
 
-static Pb__Comparison *comparison_encode(const struct comparison *comparison, struct arena *arena)
+static Pb__Comparison **comparisons_encode(const struct results *results, struct arena *arena)
 {
-    Pb__Comparison *message = message_new(&pb__comparison__descriptor, arena);
-    if (!message)
-        return NULL;
-    message->control = comparison->control;
-    message->along_gradient = comparison->along_gradient;
-    message->adjoint = comparison->adjoint;
-    message->difference = comparison->difference;
-    message->error = comparison->error;
-    message->allowed = comparison->allowed;
-    return message;
+    Pb__Comparison **rows =
+        messages_new(&pb__comparison__descriptor, results->comparison_count, arena);
+    for (size_t i = 0; rows && i < results->comparison_count; i++) {
+        const struct comparison *comparison = &results->comparisons[i];
+        rows[i]->control = comparison->control;
+        rows[i]->along_gradient = comparison->along_gradient;
+        rows[i]->adjoint = comparison->adjoint;
+        rows[i]->difference = comparison->difference;
+        rows[i]->error = comparison->error;
+        rows[i]->allowed = comparison->allowed;
+    }
+    return rows;
 }
 
 static Pb__Traces *traces_encode(const struct traces *traces, struct arena *arena)
 {
     Pb__Traces *message = message_new(&pb__traces__descriptor, arena);
-    Pb__Trace **items = arena_alloc(arena, traces->count, sizeof(void *));
+    Pb__Trace **items = messages_new(&pb__trace__descriptor, traces->count, arena);
     if (!message || !items)
         return NULL;
     for (size_t i = 0; i < traces->count; i++) {
-        items[i] = message_new(&pb__trace__descriptor, arena);
-        if (!items[i])
-            return NULL;
         items[i]->term = traces->items[i].term;
         items[i]->row = traces->items[i].row;
     }
@@ -69,13 +69,9 @@ Pb__Results *results_encode(const struct problem *problem, const struct results 
         return message;
 
     message->n_history = results->history_count;
-    message->history = arena_alloc(arena, message->n_history, sizeof(void *));
-    for (size_t i = 0; !arena->failed && i < message->n_history; i++)
-        message->history[i] = iteration_encode(&results->history[i], arena);
+    message->history = history_encode(results, arena);
     message->n_comparisons = results->comparison_count;
-    message->comparisons = arena_alloc(arena, message->n_comparisons, sizeof(void *));
-    for (size_t i = 0; !arena->failed && i < message->n_comparisons; i++)
-        message->comparisons[i] = comparison_encode(&results->comparisons[i], arena);
+    message->comparisons = comparisons_encode(results, arena);
 
     const size_t size = controls_size(problem);
     const size_t rows = problem_rows(problem, &problem->output.c);
