@@ -111,6 +111,7 @@ static void assert_product(const struct dense_pair *d, struct model *model, unsi
         .gamma = 0.7,
         .delta = -1.1,
         .weight = 1.3,
+        .previous_weight = 0.4,
         .x = x,
         .previous = form & 1U ? given : NULL,
         .extra = form & 2U ? extra : NULL,
@@ -123,7 +124,7 @@ static void assert_product(const struct dense_pair *d, struct model *model, unsi
         const double rest = p.beta * x[i] + (p.previous ? p.gamma * previous[i] : 0) +
                             (p.extra ? p.delta * extra[i] : 0);
         out[i] = (out[i] - rest) / p.alpha;
-        sum[i] -= p.sum ? p.weight * x[i] : 0;
+        sum[i] -= p.sum ? p.weight * x[i] + (p.previous ? p.previous_weight * previous[i] : 0) : 0;
     }
     assert_near(n, times(d, d->m, out), times(d, d->a, x), d->tolerance);
     assert_near(n, sum, previous, 1e-15);

@@ -136,6 +136,12 @@ static void assert_burgers_at(struct scene *scene, struct model *model, double d
                              pairing(n, y, advection(scene, 0, 1), q)};
     assert_near(4, got, wanted, 1e-11);
 
+    const struct product fused = {
+        .alpha = 2, .beta = 3, .delta = 1, .x = q, .extra = x, .out = out};
+    call->fused_rhs(model, &fused);
+    assert_near(1, (double[]){vector_dot(n, y, out)},
+                (double[]){2 * wanted[0] + 3 * vector_dot(n, y, q) + vector_dot(n, y, x)}, 1e-11);
+
     assert_true(call->linearise(model, 0, q, &err));
     vector_scale(n, NAN, q, q);
     assert_acts_as(scene, model, NULL, jacobian);

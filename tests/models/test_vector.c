@@ -115,6 +115,34 @@ static void combinations_match_plain_loops(void **state)
     }
 }
 
+static void work_on_a_support_equals_work_on_the_whole(void **state)
+{
+    struct scene *scene = *state;
+    for (size_t k = 0; k < 3 * COUNT(LENGTHS); k++) {
+        const size_t n = LENGTHS[k / 3];
+        const struct block v = {zeros(scene, 3 * (n + 1)), 1 + k % 3, n + 1};
+        for (size_t j = 0; j < v.count; j++) {
+            block_vector(v, j)[n] = 1; /* beyond the end */
+            for (size_t i = 9 * j; i < n; i += 50)
+                block_vector(v, j)[n - 1 - i] = *randoms(scene, 1);
+        }
+        struct support support = {
+            .line = arena_alloc(&scene->problem.arena, vector_lines(n), sizeof(uint32_t))};
+        support_find(n, v, &support);
+        assert_true(support.count <= v.count * (n + 49) / 50);
+
+        const double *w = randoms(scene, v.count);
+        double *y = randoms(scene, n + 1);
+        double *wanted = arena_copy(&scene->problem.arena, y, n + 1, sizeof *y);
+        for (size_t j = 0; j < v.count; j++)
+            vector_add(n, w[j], block_vector(v, j), wanted);
+        support_add(n, support, v, w, y);
+        assert_near(n + 1, y, wanted, 1e-15);
+        assert_near(1, (double[]){support_dot(n, support, v.data, y)},
+                    (double[]){plain_dot(n, v.data, y)}, 1e-15);
+    }
+}
+
 static void strides_are_whole_lines_and_no_whole_pages(void **state)
 {
     (void)state;
@@ -133,6 +161,7 @@ int main(void)
         SCENE_TEST(sums_have_the_same_bits_at_any_alignment),
         cmocka_unit_test(a_norm_neither_overflows_nor_hides_nan),
         SCENE_TEST(combinations_match_plain_loops),
+        SCENE_TEST(work_on_a_support_equals_work_on_the_whole),
         cmocka_unit_test(strides_are_whole_lines_and_no_whole_pages),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,13 +8,13 @@
  * copy of the product, which the compiler can keep in registers across the stores. */
 SIMD_INLINE void product_finish(const struct product *p, size_t i, size_t count, simd value, simd x)
 {
-    if (p->previous)
-        value = simd_fma(simd_all(p->gamma), simd_load(p->previous + i, count), value);
+    const simd previous = p->previous ? simd_load(p->previous + i, count) : simd_all(0);
+    value = simd_fma(simd_all(p->gamma), previous, value);
     if (p->extra)
         value = simd_fma(simd_all(p->delta), simd_load(p->extra + i, count), value);
     if (p->sum) {
         const simd sum = simd_fma(simd_all(p->weight), x, simd_load(p->sum + i, count));
-        simd_store(p->sum + i, count, sum);
+        simd_store(p->sum + i, count, simd_fma(simd_all(p->previous_weight), previous, sum));
     }
     simd_store(p->out + i, count, value);
 }

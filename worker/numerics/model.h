@@ -9,11 +9,12 @@
 #include <stddef.h>
 
 /* One pass over memory:
- *     out = alpha M⁻¹A x + beta x + gamma previous + delta extra,     sum += weight x.
+ *     out = alpha M⁻¹A x + beta x + gamma previous + delta extra,
+ *     sum += weight x + previous_weight previous.
  * `previous`, `extra` and `sum` may each be NULL. `out` may be `previous`; nothing else overlaps.
  */
 struct product {
-    double alpha, beta, gamma, delta, weight;
+    double alpha, beta, gamma, delta, weight, previous_weight;
     const double *x, *previous, *extra;
     double *out, *sum;
 };
@@ -62,6 +63,11 @@ struct model_operations {
                                  double *out, struct error *err);
     enum model_result (*adjoint)(struct model *model, double t, const double *q,
                                  const double *lambda, double *out, struct error *err);
+
+    /* Optional, for a model that neither fails nor depends on time: the fused pass of `product`,
+     * with R(x), or with J(q)ᵀ x, in the place of A x. */
+    void (*fused_rhs)(struct model *model, const struct product *product);
+    void (*fused_adjoint)(struct model *model, const double *q, const struct product *product);
 
     /* Nonlinear models. Freezes A = J(t, q) for `product`, `shifted_solve`, `spectrum` and `costs`,
      * until the next such call or set_parameters. Keeps no pointer to q, and drops the

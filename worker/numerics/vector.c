@@ -5,7 +5,6 @@
 #include <math.h>
 
 enum {
-    LINE = 8,   /* numbers in a cache line */
     SHORT = 64, /* below this many numbers, whole blocks fit in the first cache */
 };
 
@@ -15,8 +14,8 @@ static const double SAFE_SQUARES_LOW = 0x1p-800, SAFE_SQUARES_HIGH = 0x1p+1000;
 size_t vector_stride(size_t n)
 {
     /* An odd number of lines takes successive vectors through every cache set. */
-    const size_t lines = (n + LINE - 1) / LINE;
-    return (n < SHORT ? lines : lines | 1U) * LINE;
+    const size_t lines = vector_lines(n);
+    return (n < SHORT ? lines : lines | 1U) * VECTOR_LINE;
 }
 
 double vector_dot(size_t n, const double *x, const double *y)
@@ -84,4 +83,19 @@ void block_combine(size_t n, struct block v, const double *w, size_t w_stride, b
 void block_dots(size_t n, struct block v, const double *x, double *dots)
 {
     VECTOR_CHOOSE(vector_kernels)->dots(n, v, x, dots);
+}
+
+void support_find(size_t n, struct block v, struct support *support)
+{
+    VECTOR_CHOOSE(vector_kernels)->support_find(n, v, support);
+}
+
+void support_add(size_t n, struct support support, struct block v, const double *w, double *y)
+{
+    VECTOR_CHOOSE(vector_kernels)->support_add(n, support, v, w, y);
+}
+
+double support_dot(size_t n, struct support support, const double *x, const double *y)
+{
+    return VECTOR_CHOOSE(vector_kernels)->support_dot(n, support, x, y);
 }

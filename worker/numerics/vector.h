@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* The distance to put between vectors of n numbers in a block: whole cache lines, and never a
  * multiple of the page size, at which they would all compete for the same cache sets. */
@@ -48,3 +49,25 @@ void block_combine(size_t n, struct block v, const double *w, size_t w_stride, b
 
 /* dots[j] = vⱼ · x. */
 void block_dots(size_t n, struct block v, const double *x, double *dots);
+
+enum {
+    VECTOR_LINE = 8 /* numbers in a cache line */
+};
+
+/* The lines of some vectors that are not all zeros. An actuator or a sensor has few. */
+struct support {
+    size_t count;
+    uint32_t *line; /* increasing */
+};
+
+/* The room that `line` needs. */
+static inline size_t vector_lines(size_t n)
+{
+    return (n + VECTOR_LINE - 1) / VECTOR_LINE;
+}
+
+void support_find(size_t n, struct block v, struct support *support);
+
+/* y += V w, and x · y, at the cost of V's or x's support alone. */
+void support_add(size_t n, struct support support, struct block v, const double *w, double *y);
+double support_dot(size_t n, struct support support, const double *x, const double *y);

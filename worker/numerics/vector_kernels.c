@@ -170,6 +170,71 @@ static void dots(size_t n, struct block v, const double *x, double *result)
         result[j] = dot(n, block_vector(v, j), x);
 }
 
+/* Runs a statement for each register of the line that starts at `first`, in a vector of n. */
+#define LINE_FOR(i, count, first, n, ...)                                                          \
+    do {                                                                                           \
+        if ((first) + VECTOR_LINE <= (n)) {                                                        \
+            SIMD_UNROLL                                                                            \
+            for (size_t i = 0; (i) < VECTOR_LINE; (i) += LANES) {                                  \
+                const size_t count = LANES;                                                        \
+                __VA_ARGS__;                                                                       \
+            }                                                                                      \
+        } else {                                                                                   \
+            SIMD_FOR(i, count, (n) - (first), __VA_ARGS__);                                        \
+        }                                                                                          \
+    } while (0)
+
+static void find_lines(size_t n, struct block v, struct support *support)
+{
+    size_t found = 0;
+    for (size_t first = 0; first < n; first += VECTOR_LINE) {
+        bool is_live = false;
+        for (size_t k = 0; k < v.count && !is_live; k++) {
+            const double *x = block_vector(v, k) + first;
+            LINE_FOR(i, count, first, n, is_live |= simd_any(simd_load(x + i, count)));
+        }
+        support->line[found] = (uint32_t)(first / VECTOR_LINE);
+        found += is_live;
+    }
+    support->count = found;
+}
+
+/* y += a u + b v. */
+SIMD_INLINE void add_pair(size_t n, struct support support, double a, const double *u, double b,
+                          const double *v, double *y)
+{
+    for (size_t k = 0; k < support.count; k++) {
+        const size_t first = (size_t)support.line[k] * VECTOR_LINE;
+        LINE_FOR(i, count, first, n, {
+            const simd sum = simd_fma(simd_all(a), simd_load(u + first + i, count),
+                                      simd_load(y + first + i, count));
+            simd_store(y + first + i, count,
+                       simd_fma(simd_all(b), simd_load(v + first + i, count), sum));
+        });
+    }
+}
+
+static void add_lines(size_t n, struct support support, struct block v, const double *w, double *y)
+{
+    for (size_t k = 0; k < v.count; k += 2) {
+        const size_t other = k + 1 < v.count ? k + 1 : k;
+        add_pair(n, support, w[k], block_vector(v, k), other > k ? w[other] : 0,
+                 block_vector(v, other), y);
+    }
+}
+
+static double dot_lines(size_t n, struct support support, const double *x, const double *y)
+{
+    simd sum = {0};
+    for (size_t k = 0; k < support.count; k++) {
+        const size_t first = (size_t)support.line[k] * VECTOR_LINE;
+        LINE_FOR(
+            i, count, first, n,
+            sum = simd_fma(simd_load(x + first + i, count), simd_load(y + first + i, count), sum));
+    }
+    return simd_sum(sum);
+}
+
 const struct vector_kernels SIMD_NAME(vector_kernels) = {
     .squares = squares,
     .add = add,
@@ -178,4 +243,7 @@ const struct vector_kernels SIMD_NAME(vector_kernels) = {
     .combine = combine,
     .dot = dot,
     .dots = dots,
+    .support_find = find_lines,
+    .support_add = add_lines,
+    .support_dot = dot_lines,
 };

@@ -14,6 +14,10 @@ struct vector_kernels {
                     struct block y);
     double (*dot)(size_t n, const double *x, const double *y);
     void (*dots)(size_t n, struct block v, const double *x, double *dots);
+    void (*support_find)(size_t n, struct block v, struct support *support);
+    void (*support_add)(size_t n, struct support support, struct block v, const double *w,
+                        double *y);
+    double (*support_dot)(size_t n, struct support support, const double *x, const double *y);
 };
 
 VECTOR_DECLARE(vector_kernels);

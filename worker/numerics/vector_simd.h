@@ -5,6 +5,7 @@
  * exactly what the source says: fused in simd_fma where the set has it, and nowhere else. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -151,6 +152,18 @@ SIMD_INLINE simd simd_max(simd a, simd b)
 SIMD_INLINE simd simd_abs(simd a)
 {
     return simd_max(a, -a);
+}
+
+/* Whether any lane is other than zero, as NaN is. */
+SIMD_INLINE bool simd_any(simd a)
+{
+#if defined(__AVX512F__)
+    return _mm512_cmp_pd_mask(a, simd_all(0), _CMP_NEQ_UQ) != 0;
+#elif defined(__AVX2__)
+    return _mm256_movemask_pd(_mm256_cmp_pd(a, simd_all(0), _CMP_NEQ_UQ)) != 0;
+#else
+    return a[0] != 0 || a[1] != 0;
+#endif
 }
 
 SIMD_INLINE double simd_largest(simd a)

@@ -62,11 +62,16 @@ static bool parameter_gradient(struct model *model, double t, const double *q, c
     return true;
 }
 
+static void fused_rhs(struct model *model, const struct product *product)
+{
+    VECTOR_CHOOSE(burgers_kernels)->rhs(flow_at(model, product->x), product);
+}
+
 static enum model_result rhs(struct model *model, double t, const double *q, double *out,
                              struct error *err)
 {
     (void)t, (void)err;
-    VECTOR_CHOOSE(burgers_kernels)->rhs(flow_at(model, q), out);
+    fused_rhs(model, &(struct product){.alpha = 1, .x = q, .out = out});
     return MODEL_DONE;
 }
 
@@ -84,11 +89,16 @@ static enum model_result tangent(struct model *model, double t, const double *q,
     return MODEL_DONE;
 }
 
+static void fused_adjoint(struct model *model, const double *q, const struct product *product)
+{
+    apply(flow_at(model, q), true, product);
+}
+
 static enum model_result adjoint(struct model *model, double t, const double *q,
                                  const double *lambda, double *out, struct error *err)
 {
     (void)t, (void)err;
-    apply(flow_at(model, q), true, &(struct product){.alpha = 1, .x = lambda, .out = out});
+    fused_adjoint(model, q, &(struct product){.alpha = 1, .x = lambda, .out = out});
     return MODEL_DONE;
 }
 
@@ -157,6 +167,8 @@ static const struct model_operations OPERATIONS = {
     .rhs = rhs,
     .tangent = tangent,
     .adjoint = adjoint,
+    .fused_rhs = fused_rhs,
+    .fused_adjoint = fused_adjoint,
     .linearise = linearise,
     .product = product,
     .shifted_solve = shifted_solve,

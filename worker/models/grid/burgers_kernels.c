@@ -41,19 +41,20 @@ SIMD_INLINE struct around transport(const struct sweep *s, simd west, simd east,
     };
 }
 
-SIMD_INLINE void rhs_at(struct sweep *s, double *out, struct spot at)
+SIMD_INLINE void rhs_at(struct sweep *s, const struct product *p, struct spot at)
 {
     const struct around u = load_around(&s->u, at);
     const struct around v = load_around(&s->v, at);
     const struct around weight = transport(s, u.centre, u.centre, v.centre, v.centre);
-    simd_store(out + at.i, at.count, weigh_around(weight, u));
-    simd_store(out + s->points + at.i, at.count, weigh_around(weight, v));
+    product_finish(p, at.i, at.count, weigh_around(weight, u), u.centre);
+    product_finish(p, s->points + at.i, at.count, weigh_around(weight, v), v.centre);
 }
 
-static void rhs(struct flow flow, double *out)
+static void rhs(struct flow flow, const struct product *given)
 {
-    struct sweep s = make_sweep(flow, flow.q, 1, 0);
-    GRID_FOR(at, flow.grid, rhs_at(&s, out, at));
+    const struct product p = *given;
+    struct sweep s = make_sweep(flow, p.x, p.alpha, p.beta);
+    GRID_FOR(at, flow.grid, rhs_at(&s, &p, at));
 }
 
 /* J (a, b) = (L a - a ∂x u - b ∂y u, L b - a ∂x v - b ∂y v). */

@@ -10,8 +10,8 @@ struct flow {
 };
 
 struct burgers_kernels {
-    void (*rhs)(struct flow flow, double *out);
-    /* The fused products with J and with Jᵀ. */
+    /* The fused products with R, J and Jᵀ. For R, the flow's q is the product's x. */
+    void (*rhs)(struct flow flow, const struct product *product);
     void (*tangent)(struct flow flow, const struct product *product);
     void (*adjoint)(struct flow flow, const struct product *product);
     /* Encloses the numerical range of J without its diffusion. */
