@@ -102,7 +102,7 @@ static size_t sort_distinct(double *times, size_t count)
 static void weigh_pieces(struct ramp *ramp, const struct survey *survey, double duration)
 {
     const double spare_steps = fmax(survey->steps - (double)(ramp->count - 1), 0);
-    const double exponent = survey->stepper == STEPPER_RK45 ? 0 : survey->direct.leap_exponent;
+    const double exponent = stepper_is_explicit(survey->stepper) ? 0 : survey->direct.leap_exponent;
     for (size_t i = 1; i < ramp->count; i++) {
         const double length = (ramp->x[i] - ramp->x[i - 1]) / duration;
         const double steps = 1 + spare_steps * length;

@@ -103,7 +103,7 @@ bool review_retreat(const struct problem *problem, struct solver *plan)
     const struct solver *asked = &problem->solver;
     if (asked->algorithm == ALGORITHM_AUTO && plan->algorithm == ALGORITHM_ITERATIVE)
         plan->algorithm = ALGORITHM_HYBRID;
-    else if (asked->stepper == STEPPER_AUTO && plan->stepper == STEPPER_RK45)
+    else if (asked->stepper == STEPPER_AUTO && stepper_is_explicit(plan->stepper))
         plan->stepper = STEPPER_EXPONENTIAL;
     else if (asked->propagator == PROPAGATOR_AUTO && plan->propagator == PROPAGATOR_CHEBYSHEV &&
              problem->equation.kind != MODEL_PLUGIN)

@@ -6,12 +6,25 @@
 #include <string.h>
 
 static const struct command *const commands[] = {
-    &run_command,     &validate_command, &report_command,
-    &submit_command,  &status_command,   &watch_command,
-    &wait_command,    &gradient_command, &result_command,
-    &cancel_command,  &remove_command,   &jobs_command,
-    &workers_command, &broker_command,   &worker_command,
-    &keygen_command,  &health_command,   NULL,
+    &run_command,
+    &validate_command,
+    &plan_command,
+    &report_command,
+    &submit_command,
+    &status_command,
+    &watch_command,
+    &wait_command,
+    &gradient_command,
+    &result_command,
+    &cancel_command,
+    &remove_command,
+    &jobs_command,
+    &workers_command,
+    &broker_command,
+    &worker_command,
+    &keygen_command,
+    &health_command,
+    NULL,
 };
 
 static void print_overview(FILE *stream)

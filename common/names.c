@@ -12,7 +12,7 @@ VOCABULARY(model, "linear", "advection-diffusion", "burgers", "plugin");
 VOCABULARY(interpolation, "linear", "hold");
 VOCABULARY(term, "tracking", "observations", "terminal", "penalty", "plugin");
 VOCABULARY(algorithm, "auto", "serial", "paraexp", "iterative", "hybrid");
-VOCABULARY(stepper, "auto", "rk45", "exponential");
+VOCABULARY(stepper, "auto", "rk45", "exponential", "ssprk");
 VOCABULARY(propagator, "auto", "leja", "krylov", "shift-invert", "chebyshev");
 VOCABULARY(schedule, "equispaced", "revolve");
 VOCABULARY(method, "lbfgsb", "descent");

@@ -143,7 +143,13 @@ enum stepper_kind {
     STEPPER_AUTO,
     STEPPER_RK45,
     STEPPER_EXPONENTIAL,
+    STEPPER_SSPRK,
 };
+
+static inline bool stepper_is_explicit(enum stepper_kind stepper)
+{
+    return stepper == STEPPER_RK45 || stepper == STEPPER_SSPRK;
+}
 
 enum propagator_kind {
     PROPAGATOR_AUTO,

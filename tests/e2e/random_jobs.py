@@ -130,7 +130,7 @@ class Dice:
         solver = {
             "rtol": self.pick(1e-3, 1e-6, 1e-6, 1e-8),
             "algorithm": algorithm,
-            "stepper": self.pick("auto", "rk45", "exponential"),
+            "stepper": self.pick("auto", "rk45", "ssprk", "exponential"),
             "propagator": self.pick("auto", "auto", "leja", "krylov", "shift-invert"),
         }
         if self.kind == "plugin" and solver["propagator"] == "shift-invert":

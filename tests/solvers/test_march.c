@@ -246,12 +246,14 @@ int main(void)
     struct flow krylov = {.stepper = STEPPER_EXPONENTIAL, .propagator = PROPAGATOR_KRYLOV};
     struct flow inverted = {.stepper = STEPPER_EXPONENTIAL, .propagator = PROPAGATOR_SHIFT_INVERT};
     struct flow rk45 = {.stepper = STEPPER_RK45, .propagator = PROPAGATOR_CHEBYSHEV};
+    struct flow ssprk = {.stepper = STEPPER_SSPRK, .propagator = PROPAGATOR_CHEBYSHEV};
     const struct CMUnitTest tests[] = {
         {"chebyshev", follows_the_dense_exponential, .initial_state = &chebyshev},
         {"leja", follows_the_dense_exponential, .initial_state = &leja},
         {"krylov", follows_the_dense_exponential, .initial_state = &krylov},
         {"shift-invert", follows_the_dense_exponential, .initial_state = &inverted},
         {"rk45", follows_the_dense_exponential, .initial_state = &rk45},
+        {"ssprk", follows_the_dense_exponential, .initial_state = &ssprk},
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

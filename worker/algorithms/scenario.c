@@ -105,7 +105,7 @@ struct flow scenario_flow(struct scenario *scenario, const struct solver *plan)
 {
     const struct problem *problem = scenario->problem;
     const bool may_retreat =
-        problem->solver.stepper == STEPPER_AUTO && plan->stepper == STEPPER_RK45;
+        problem->solver.stepper == STEPPER_AUTO && stepper_is_explicit(plan->stepper);
     return (struct flow){
         .kind = scenario->model->is_linear ? FIELD_LINEAR : FIELD_NONLINEAR,
         .generator = &scenario->direct,

@@ -50,17 +50,19 @@ static enum model_result adjoint_value(struct field *field, size_t sample, const
     return result;
 }
 
-enum model_result field_value(struct field *field, size_t sample, const double *x, double *out,
-                              struct error *err)
+/* out = alpha f(x) + beta x. */
+static enum model_result apply(struct field *field, size_t sample, struct product product,
+                               struct error *err)
 {
     struct generator *generator = field->generator;
     struct model *model = generator->model;
-    struct product product = {.alpha = 1, .x = x, .out = out};
+    const double *x = product.x;
+    double *out = product.out;
     if (field->source) {
         const bool is_single = field->source->vectors.count == 1;
         product.extra =
             is_single ? field->source->vectors.data : block_vector(field->sources, sample);
-        product.delta = is_single ? field->weights[sample][0] : 1;
+        product.delta = product.alpha * (is_single ? field->weights[sample][0] : 1);
     }
     if (field->kind == FIELD_LINEAR) {
         generator_product(generator, &product);
@@ -71,9 +73,26 @@ enum model_result field_value(struct field *field, size_t sample, const double *
         field->kind == FIELD_ADJOINT
             ? adjoint_value(field, sample, x, out, err)
             : model->operations->rhs(model, field->clocks[sample], x, out, err);
+    if (product.alpha != 1)
+        vector_scale(model->size, product.alpha, out, out);
     if (product.extra)
         vector_add(model->size, product.delta, product.extra, out);
+    if (product.beta != 0)
+        vector_add(model->size, product.beta, x, out);
     return result;
+}
+
+enum model_result field_value(struct field *field, size_t sample, const double *x, double *out,
+                              struct error *err)
+{
+    return apply(field, sample, (struct product){.alpha = 1, .x = x, .out = out}, err);
+}
+
+enum model_result field_euler(struct field *field, size_t sample, double length, const double *x,
+                              double *out, struct error *err)
+{
+    return apply(field, sample, (struct product){.alpha = length, .beta = 1, .x = x, .out = out},
+                 err);
 }
 
 enum model_result field_remainder(struct field *field, const struct gauss_rule *rule, double from,

@@ -8,7 +8,7 @@
 
 enum {
     /* Each of its many short steps adds to every term, so fewer terms are cheaper. */
-    RK45_WINDOW_TERMS = 10
+    EXPLICIT_WINDOW_TERMS = 10
 };
 
 /* A series' error does not carry over to later windows, so it may exceed the steps'. */
@@ -30,7 +30,7 @@ struct march *march_new(size_t size, size_t widest, size_t components, struct ar
     recorder_alloc(&march->recorder, size, components, arena);
     field_alloc(&march->field, size, arena);
     propagator_alloc(&march->propagator, size, arena);
-    rk45_alloc(&march->rk45, size, arena);
+    runge_alloc(&march->runge, size, arena);
     collocation_alloc(&march->collocation, size, arena);
     return arena->failed ? NULL : march;
 }
@@ -67,7 +67,7 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
     march->request = *request;
     if (request->wants_series)
         march->request.record.terms =
-            flow->stepper == STEPPER_RK45 ? RK45_WINDOW_TERMS : LEGENDRE_TERMS;
+            stepper_is_explicit(flow->stepper) ? EXPLICIT_WINDOW_TERMS : LEGENDRE_TERMS;
     march->from = march->clock = clock;
     if (start)
         memmove(march->state, start, n * sizeof *start);
@@ -84,7 +84,8 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
     const double quickest = horizon / (1 + horizon * generator_radius(flow->generator));
     march->pace = pace_from(request->is_smooth ? horizon : first_window * quickest);
     march->collocation.pace = march->pace;
-    rk45_reset(&march->rk45, quickest);
+    runge_reset(&march->runge, flow->stepper == STEPPER_SSPRK ? &ssprk_scheme : &rk45_scheme,
+                quickest);
     propagator_reset(&march->propagator, flow->propagator);
     return true;
 }
@@ -93,7 +94,7 @@ static void mark_break(struct march *march)
 {
     if (march->request.is_smooth)
         march->pace = pace_from(march->flow.accuracy.horizon);
-    march->pace.at_break = march->collocation.pace.at_break = march->rk45.pace.at_break = true;
+    march->pace.at_break = march->collocation.pace.at_break = march->runge.pace.at_break = true;
 }
 
 void march_jolt(struct march *march)
@@ -135,8 +136,8 @@ static enum step_result cross(struct march *march, double to, struct step *windo
     const bool rests = march->norm == 0 && march->source.terms == 0 && flow->cost_weight == 0;
     if (rests && flow->kind != FIELD_NONLINEAR)
         return !records || recorder_skip(&march->recorder, from, to, err) ? STEP_DONE : STEP_FAILED;
-    if (flow->stepper == STEPPER_RK45)
-        return rk45_advance(&march->rk45, field, window, err);
+    if (stepper_is_explicit(flow->stepper))
+        return runge_advance(&march->runge, field, window, err);
     if (flow->kind == FIELD_LINEAR)
         return propagator_advance(&march->propagator, flow->generator, window, err);
     return collocation_advance(&march->collocation, &march->propagator, field, window, err);

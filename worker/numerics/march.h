@@ -5,7 +5,7 @@
 #pragma once
 
 #include "worker/numerics/collocation.h"
-#include "worker/numerics/rk45.h"
+#include "worker/numerics/runge.h"
 
 struct flow {
     enum field_kind kind;
@@ -43,7 +43,7 @@ struct march {
     struct source_scratch scratch; /* free for the caller between windows */
     struct field field;
     struct propagator propagator;
-    struct rk45 rk45;
+    struct runge runge;
     struct collocation collocation;
 };
 
