@@ -6,11 +6,26 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+
+/* `paradj broker & paradj worker` must work the first time too, when the file is yet to be made. */
+static bool await_access(const char *path, const char *name, struct access *access,
+                         struct error *err)
+{
+    static const struct timespec pause = {.tv_nsec = 20000000};
+    const double deadline = monotonic_seconds() + SESSION_START_SECONDS;
+    while (!access_find(path, name, access, err)) {
+        if (err->kind != ERROR_UNREACHABLE || monotonic_seconds() > deadline)
+            return false;
+        nanosleep(&pause, NULL);
+    }
+    return true;
+}
 
 bool remote_access(const struct call *call, const char *name, struct access *access,
                    struct error *err)
 {
-    if (!access_find(call->access, name, access, err))
+    if (!await_access(call->access, name, access, err))
         return false;
     const char *address = call->broker ? call->broker : getenv("PARADJ_BROKER");
     if (!address || *address == '\0')

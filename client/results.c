@@ -87,9 +87,9 @@ static void print_comparisons(const struct problem *problem, const struct result
         (void)fprintf(stream, "  check %-9s",
                       comparison->error <= comparison->allowed ? "passed" : "FAILED");
         print_text(stream, name);
-        (void)fprintf(stream, ", %s: error %.1e, allowed %.1e\n",
-                      comparison->along_gradient ? "along the gradient" : "random direction",
-                      comparison->error, comparison->allowed);
+        (void)fprintf(stream, " (%s): error %.0e, limit %.0e\n",
+                      comparison->along_gradient ? "steepest" : "random", comparison->error,
+                      comparison->allowed);
     }
 }
 

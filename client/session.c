@@ -8,9 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* In seconds. A broker that has never answered is probably not there, so little time goes to it:
- * enough for one that was started a moment ago. One that has answered may be restarting. */
-static const double patience_if_absent = 1, patience_if_silent = 10, patience_once_known = 60;
+/* In seconds. A broker that has never answered is probably not there, so little time goes to it.
+ * One that has answered may be restarting. */
+static const double patience_if_silent = 10, patience_once_known = 60;
 /* Longer than the broker holds a reply, so that only a lost request is sent again. */
 static const double resend_seconds = 2.5e-3 * CLIENT_HOLD_MILLISECONDS;
 /* A signal that comes just before a wait begins is noticed this much later. */
@@ -106,7 +106,7 @@ static double patience(const struct session *session, const struct exchange *exc
         return session->patience + (may_be_held ? 1e-3 * CLIENT_HOLD_MILLISECONDS : 0);
     if (session->has_answered)
         return patience_once_known;
-    return exchange->is_down ? patience_if_absent : patience_if_silent;
+    return exchange->is_down ? SESSION_START_SECONDS : patience_if_silent;
 }
 
 /* Sends the request again, or gives up, when the time for either has come. */

@@ -5,6 +5,10 @@
 #include "proto/client.h"
 #include "proto/line.h"
 
+enum {
+    SESSION_START_SECONDS = 1 /* for a broker that was started a moment ago to appear */
+};
+
 struct session {
     void *context;
     struct line line;
