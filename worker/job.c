@@ -12,15 +12,14 @@ struct kept_letter {
     struct letter letter;
 };
 
-struct job *job_new(const Pb__Load *load, struct services *services, struct error *err)
+struct job *job_new(uint64_t id, struct bytes problem, struct services *services, struct error *err)
 {
     struct job *job = malloc(sizeof *job);
     if (!job) {
         (void)fail_memory(err);
         return NULL;
     }
-    const struct bytes problem = {load->problem.data, load->problem.len};
-    *job = (struct job){.id = load->job, .services = services, .letters_end = &job->letters};
+    *job = (struct job){.id = id, .services = services, .letters_end = &job->letters};
     STAILQ_INIT(&job->answers);
     job->runner = runner_new(job->id, problem, &services->runner, err);
     if (job->runner)

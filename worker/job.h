@@ -39,7 +39,9 @@ struct job {
     struct spool spool;
 };
 
-struct job *job_new(const Pb__Load *load, struct services *services, struct error *err);
+/* Takes over the problem's frame, if it succeeds. */
+struct job *job_new(uint64_t id, struct bytes problem, struct services *services,
+                    struct error *err);
 
 /* Tells its thread to end. job_reap then frees the job, and returns true, once it has. */
 void job_retire(struct job *job);

@@ -16,13 +16,33 @@ struct job *roster_find(const struct roster *roster, uint64_t id)
     return job;
 }
 
-static bool load(struct roster *roster, const Pb__Load *order, struct error *err)
+static void ask_for(struct roster *roster, uint64_t id)
 {
-    if (roster_find(roster, order->job))
+    const struct upload *upload = upload_find(roster->uploads, id);
+    Pb__Missing missing = PB__MISSING__INIT;
+    missing.job = id;
+    missing.received = upload ? upload->received : 0;
+    Pb__ToBroker message = PB__TO_BROKER__INIT;
+    message.body_case = PB__TO_BROKER__BODY_MISSING;
+    message.missing = &missing;
+    struct error ignored;
+    uplink_send(roster->services.uplink, &message, &ignored);
+}
+
+static bool load(struct roster *roster, const Pb__Load *piece, struct error *err)
+{
+    struct upload *upload = NULL;
+    if (!roster_find(roster, piece->job) && !upload_add(&roster->uploads, piece, &upload, err))
+        return false;
+    if (upload && upload->received < upload->problem.size)
+        ask_for(roster, piece->job);
+    if (!upload || upload->received < upload->problem.size)
         return true;
-    struct job *job = job_new(order, &roster->services, err);
+    struct job *job = job_new(piece->job, upload->problem, &roster->services, err);
     if (!job)
         return false;
+    upload->problem.data = NULL;
+    upload_drop(&roster->uploads, job->id);
     log_info("job %" PRIu64 " is loaded", job->id);
     job->next = roster->jobs;
     roster->jobs = job;
@@ -31,6 +51,7 @@ static bool load(struct roster *roster, const Pb__Load *order, struct error *err
 
 static void forget(struct roster *roster, uint64_t id)
 {
+    upload_drop(&roster->uploads, id);
     struct job **place = &roster->jobs;
     while (*place && (*place)->id != id)
         place = &(*place)->next;
@@ -46,6 +67,8 @@ static void forget(struct roster *roster, uint64_t id)
 
 void roster_forget_all(struct roster *roster)
 {
+    while (roster->uploads)
+        upload_drop(&roster->uploads, roster->uploads->job);
     while (roster->jobs)
         forget(roster, roster->jobs->id);
 }
@@ -54,16 +77,9 @@ void roster_forget_all(struct roster *roster)
 static struct job *require(struct roster *roster, uint64_t id)
 {
     struct job *job = roster_find(roster, id);
-    if (job)
-        return job;
-    Pb__Missing missing = PB__MISSING__INIT;
-    missing.job = id;
-    Pb__ToBroker message = PB__TO_BROKER__INIT;
-    message.body_case = PB__TO_BROKER__BODY_MISSING;
-    message.missing = &missing;
-    struct error ignored;
-    uplink_send(roster->services.uplink, &message, &ignored);
-    return NULL;
+    if (!job)
+        ask_for(roster, id);
+    return job;
 }
 
 bool roster_obey(struct roster *roster, const Pb__ToWorker *order, struct error *err)
@@ -132,8 +148,14 @@ void roster_describe(const struct roster *roster, Pb__Presence *presence, struct
     size_t count = 0;
     for (const struct job *job = roster->jobs; job; job = job->next)
         count++;
+    for (const struct upload *upload = roster->uploads; upload; upload = upload->next)
+        count++;
     presence->holdings = messages_new(&pb__holding__descriptor, count, arena);
-    for (const struct job *job = roster->jobs; job && presence->holdings; job = job->next) {
+    if (!presence->holdings)
+        return;
+    for (const struct upload *upload = roster->uploads; upload; upload = upload->next)
+        presence->holdings[presence->n_holdings++]->job = upload->job;
+    for (const struct job *job = roster->jobs; job; job = job->next) {
         Pb__Holding *holding = presence->holdings[presence->n_holdings++];
         holding->job = job->id;
         holding->round = job->round;

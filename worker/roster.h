@@ -2,9 +2,11 @@
 #pragma once
 
 #include "worker/job.h"
+#include "worker/upload.h"
 
 struct roster {
     struct services services;
+    struct upload *uploads;
     struct job *jobs;
     struct job *retiring; /* forgotten, but their threads have yet to end */
 };

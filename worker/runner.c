@@ -162,12 +162,12 @@ struct runner *runner_new(uint64_t job, struct bytes problem, const struct runne
                           struct error *err)
 {
     struct runner *runner = calloc(1, sizeof *runner);
-    if (!runner || !bytes_copy(problem.data, problem.size, &runner->frame, err)) {
+    if (!runner) {
         (void)fail_memory(err);
-        free(runner);
         return NULL;
     }
     runner->job = job;
+    runner->frame = problem;
     runner->options = *options;
     desk_init(&runner->desk);
     const int status = pthread_create(&runner->thread, NULL, compute, runner);
@@ -175,7 +175,6 @@ struct runner *runner_new(uint64_t job, struct bytes problem, const struct runne
         return runner;
     error_set(err, ERROR_SYSTEM, "cannot start a thread: %s", strerror(status));
     desk_release(&runner->desk);
-    free(runner->frame.data);
     free(runner);
     return NULL;
 }

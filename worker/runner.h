@@ -13,7 +13,8 @@ struct runner_options {
 
 struct runner;
 
-/* Copies the frame. A fault in the problem is the answer to each later order. */
+/* Takes over the frame, if it succeeds. A fault in the problem is the answer to each later order.
+ */
 struct runner *runner_new(uint64_t job, struct bytes problem, const struct runner_options *options,
                           struct error *err);
 

@@ -1,10 +1,12 @@
 /* Orders and their answers, while every worker lives. */
 #include "proto/line.h"
 #include "proto/peer.pb-c.h"
+#include "proto/problem_codec.h"
 #include "worker/host.h"
 
 #include "tests/worker/rig.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static void any_placement_gives_the_same_answer_from_one_engine(void **state)
@@ -136,6 +138,30 @@ static void a_short_job_passes_a_long_one_which_can_be_stopped(void **state)
     assert_null(rig->failure);
 }
 
+static void a_problem_can_come_in_pieces_that_are_lost_or_doubled(void **state)
+{
+    struct rig *rig = *state;
+    struct bytes frame;
+    struct error err;
+    assert_true(problem_pack(&rig->problem, &frame, &err));
+    const size_t length = frame.size / 3 + 1, pieces[] = {1, 0, 0, 2, 1, 0, 2, 2};
+    Pb__Load load = PB__LOAD__INIT;
+    load.job = rig->job = 2;
+    load.size = frame.size;
+    for (size_t i = 0; i < sizeof pieces / sizeof *pieces; i++) {
+        load.offset = pieces[i] * length;
+        load.problem.data = frame.data + load.offset;
+        load.problem.len = pieces[i] < 2 ? length : frame.size - load.offset;
+        rig_send(rig, 0, &load.base);
+        if (i == 4)
+            rig_await(rig, rig->missing && rig->missing->received == 2 * length);
+    }
+    free(frame.data);
+    rig_plan(rig, "00");
+    rig_assign(rig, "0");
+    rig_expect_answers(rig);
+}
+
 static void a_failed_solve_is_reported_and_the_next_round_works(void **state)
 {
     struct rig *rig = *state;
@@ -235,6 +261,7 @@ int main(void)
         rig_test(a_repeated_order_is_answered_again_and_a_late_one_is_dropped),
         rig_test(posts_that_overtake_the_assignment_are_not_lost),
         rig_test(a_short_job_passes_a_long_one_which_can_be_stopped),
+        rig_test(a_problem_can_come_in_pieces_that_are_lost_or_doubled),
         rig_test(a_failed_solve_is_reported_and_the_next_round_works),
         rig_test(an_order_that_makes_no_sense_fails_its_round_only),
         rig_test(a_workers_socket_admits_only_workers_and_checks_their_posts),
