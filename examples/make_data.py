@@ -76,9 +76,9 @@ def heat_control(folder: Path) -> None:
     stiffness = np.kron(stiff_y, mass_x) + np.kron(mass_y, stiff_x)
     x, y = (np.ravel(a) for a in np.meshgrid(np.linspace(0, 0.2, 17), np.linspace(0, 0.1, 9)))
 
-    pads = [np.hypot(x - a, y - b) < 0.02 for a, b in [(0.025, 0.05), (0.1, 0.025), (0.15, 0.075)]]
+    pads = [np.hypot(x - a, y - b) < 0.02 for a, b in [(0.025, 0.05), (0.1, 0.05), (0.175, 0.05)]]
     heaters = area @ np.column_stack(pads)
-    probes = [(0.0125, 0.0125), (0.075, 0.075), (0.125, 0.0375), (0.1875, 0.025)]
+    probes = [(0.0125, 0.075), (0.1, 0.075), (0.1625, 0.0125)]
     save_matrix(folder / "mass.mtx", capacity * thickness * area)
     save_matrix(
         folder / "conduction.mtx", -conductivity * thickness * stiffness - 2 * transfer * area

@@ -25,6 +25,23 @@ static double *even_times(double duration, size_t count, struct arena *arena)
     return times;
 }
 
+/* Of `count` rows from `first`, the one with the largest data, which is the most telling. */
+static size_t choose_row(const struct term *term, size_t first, size_t count, size_t turn)
+{
+    const struct series *series = &term->series;
+    size_t chosen = first + (size_t)(fmod((double)turn * GOLDEN_FRACTION, 1) * (double)count);
+    double largest = 0;
+    for (size_t k = 0; term->target == TARGET_SERIES && k < series->rows; k++) {
+        for (size_t row = first; row < first + count; row++) {
+            if (fabs(series->values[k * series->width + row]) > largest) {
+                largest = fabs(series->values[k * series->width + row]);
+                chosen = row;
+            }
+        }
+    }
+    return chosen;
+}
+
 /* All of a term's rows if they are few, or else one from each equal part of them. */
 static void choose_traces(struct traces *traces, const struct problem *problem)
 {
@@ -36,8 +53,8 @@ static void choose_traces(struct traces *traces, const struct problem *problem)
         const size_t count = rows < MOST_TRACES_OF_A_TERM ? rows : MOST_TRACES_OF_A_TERM;
         for (size_t i = 0; i < count && traces->count < MOST_TRACES; i++) {
             const size_t first = i * rows / count, part = (i + 1) * rows / count - first;
-            const double offset = fmod((double)(i + 1) * GOLDEN_FRACTION, 1) * (double)part;
-            traces->items[traces->count++] = (struct trace){k, first + (size_t)offset};
+            traces->items[traces->count++] =
+                (struct trace){k, choose_row(term, first, part, i + 1)};
         }
     }
 }

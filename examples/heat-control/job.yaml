@@ -13,10 +13,12 @@ forcing:
     signal: {table: power.csv, interpolation: hold}   # u: watts, set once a minute
 objective:
   - kind: tracking
-    C: probes.mtx     # four thermocouples
+    C: probes.mtx     # three thermocouples
     target:           # warm up in ten minutes, and stay there
       times: [0, 600, 1800]
-      values: [[0, 0, 0, 0], [60, 60, 60, 60], [60, 60, 60, 60]]
+      values: [[0, 0, 0], [60, 60, 60], [60, 60, 60]]
   - {kind: penalty, of: forcing.heaters.signal, weight: 0.05}
 controls:
-  forcing.heaters.signal: {lower: 0, upper: 40}
+  forcing.heaters.signal: {lower: 0, upper: 18}
+optimize:
+  ftol: 1e-4          # stop once a step gains less than 0.01 %

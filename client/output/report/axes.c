@@ -3,7 +3,8 @@
 #include <math.h>
 
 enum {
-    MOST_INTERVALS = 5
+    MOST_INTERVALS = 5,
+    FEW_DECADES = 3, /* then 3, 30 and so on are marked too */
 };
 
 /* A range narrower than this part of its values is labelled as an offset and a remainder. */
@@ -26,13 +27,13 @@ void axis_pad(struct axis *axis, double margin)
 {
     if (axis->low > axis->high)
         axis->low = axis->high = axis->is_logarithmic ? 1 : 0;
-    if (axis->is_logarithmic && axis->high >= 100 * axis->low) {
+    if (axis->is_logarithmic && axis->high >= 10 * axis->low) {
         const double factor = pow(10, margin * (log10(axis->high) - log10(axis->low)));
         axis->low /= factor;
         axis->high *= factor;
         return;
     }
-    axis->is_logarithmic = false; /* fewer than two decades would have too few ticks */
+    axis->is_logarithmic = false; /* less than a decade would have too few ticks */
     double room = margin * (axis->high - axis->low);
     if (axis->high - axis->low <= 1e-14 * fabs(axis->high))
         room = axis->high != 0 && !axis->is_whole ? fabs(axis->high) / 2 : 1;
@@ -103,6 +104,9 @@ static void draw_ticks(struct page *page, const struct axis *axis, bool is_x)
         if (tick <= high + 1e-9 * spacing)
             draw_tick(page, is_x, (tick - low) / (high - low),
                       is_logarithmic ? pow(10, tick) : tick);
+        const double between = tick - 1 + log10(3);
+        if (is_logarithmic && high - low < FEW_DECADES && between >= low && between <= high)
+            draw_tick(page, is_x, (between - low) / (high - low), pow(10, between));
     }
 }
 

@@ -26,11 +26,8 @@ struct scale {
     const uint32_t *anchors;
 };
 
-static struct scale choose_scale(const double *values, size_t count)
+static struct scale choose_scale(struct axis range)
 {
-    struct axis range = axis_empty(NULL);
-    for (size_t k = 0; k < count; k++)
-        axis_include(&range, values[k]);
     const double size = fmax(fabs(range.low), fabs(range.high));
     if (size == 0 || !isfinite(size))
         return (struct scale){-1, 1, DIVERGING};
@@ -140,8 +137,12 @@ static void print_png(struct page *page, const uint8_t *rows, size_t width, size
     page_print(page, "\"/>");
 }
 
-static void draw_key(struct page *page, struct scale scale)
+static void draw_key(struct page *page, struct scale scale, struct axis range)
 {
+    if (range.low == range.high) {
+        page_print(page, "<span>%.6g everywhere</span>", range.low);
+        return;
+    }
     page_print(page, "<span>%.3g<i class=ramp style=\"background:linear-gradient(90deg", scale.low);
     for (size_t k = 0; k < ANCHORS; k++)
         page_print(page, ",#%06x", scale.anchors[k]);
@@ -164,7 +165,11 @@ void heatmap_draw(struct page *page, const struct heatmap *map)
                 reduce(map, left, right > left ? right : left + 1, j * map->height / height,
                        (j + 1) * map->height / height);
     }
-    const struct scale scale = choose_scale(peaks, width * height);
+    struct axis range = axis_empty(NULL);
+    for (size_t j = 0; j < map->height; j++)
+        for (size_t i = 0; i < map->width; i++)
+            axis_include(&range, map->values[i * map->x_stride + j * map->y_stride]);
+    const struct scale scale = choose_scale(range);
     for (size_t k = 0; k < width * height; k++) {
         const double place = (peaks[k] - scale.low) / (scale.high - scale.low);
         rows[k + k / width + 1] = (uint8_t)lround((LEVELS - 1) * fmin(fmax(place, 0), 1));
@@ -177,6 +182,6 @@ void heatmap_draw(struct page *page, const struct heatmap *map)
     print_png(page, rows, width, height, scale.anchors);
     axes_end_contents(page);
     axes_end_marks(page, &frame);
-    draw_key(page, scale);
+    draw_key(page, scale, range);
     axes_close(page);
 }

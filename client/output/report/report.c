@@ -142,7 +142,7 @@ static void section_convergence(struct page *page, struct sheet history)
     page_print(page, "<h2>Convergence</h2>\n<div class=\"figures few\">");
     struct chart chart = {.title = "Objective",
                           .x = axis_empty("iteration"),
-                          .y = axis_empty("J"),
+                          .y = axis_empty("objective J"),
                           .count = 1,
                           .lines = {history_line(history, HISTORY_OBJECTIVE, "")}};
     chart.x.is_whole = true;

@@ -40,15 +40,23 @@ static struct span *read_spans(struct page *page, const json_t *list, size_t wor
     return spans;
 }
 
-/* The source partition's last stage to begin before the stage that waited for it. */
+static bool is_adjoint(const struct span *span)
+{
+    return span->phase >= PHASE_ADJOINT_INHOMOGENEOUS;
+}
+
+/* Spans do not record their sending. Take the source partition's last stage of the same equation
+ * to have ended before the stage that waited, or else its first that was running then. */
 static const struct span *find_sender(const struct span *spans, size_t count,
                                       const struct span *receiver)
 {
     const struct span *sender = NULL;
     for (size_t k = 0; receiver->source >= 0 && k < count; k++) {
         const struct span *span = &spans[k];
-        if (span->partition == (uint32_t)receiver->source && span->start < receiver->start &&
-            (!sender || span->start > sender->start) && (!sender || span->end <= receiver->start))
+        if (span->partition != (uint32_t)receiver->source || span->start >= receiver->start ||
+            is_adjoint(span) != is_adjoint(receiver))
+            continue;
+        if (!sender || (span->start > sender->start && span->end <= receiver->start))
             sender = span;
     }
     return sender;
