@@ -69,6 +69,15 @@ static enum model_result apply(struct field *field, size_t sample, struct produc
         return MODEL_DONE;
     }
     generator->products++;
+    if (field->kind == FIELD_NONLINEAR && model->operations->fused_rhs) {
+        model->operations->fused_rhs(model, &product);
+        return MODEL_DONE;
+    }
+    if (field->kind == FIELD_ADJOINT && model->operations->fused_adjoint &&
+        field->cost_weight == 0) {
+        model->operations->fused_adjoint(model, block_vector(field->states, sample), &product);
+        return MODEL_DONE;
+    }
     const enum model_result result =
         field->kind == FIELD_ADJOINT
             ? adjoint_value(field, sample, x, out, err)

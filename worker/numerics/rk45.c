@@ -1,5 +1,7 @@
 #include "worker/numerics/runge.h"
 
+#include <math.h>
+
 /* The places of the vectors. In this order each stage, the result and the basis are all made of
  * neighbours, and so are one pass over a block. */
 enum {
@@ -98,6 +100,7 @@ const struct scheme rk45_scheme = {
     .result = TRIAL,
     .error = ERROR,
     .estimate_order = 5,
+    .reach = INFINITY,
     .step = try_step,
     .dense = dense,
 };

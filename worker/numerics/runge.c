@@ -11,6 +11,9 @@ static const double local_share = 0.3, free_radians = 30;
 /* Gustafsson's feedback from the last error keeps steps steady at the limit of stability. */
 static const double feedback = 0.04, least_ratio = 1e-4;
 
+/* A limit on the step that has not been put to the test for so many steps has doubled. */
+static const double steps_to_double = 120, below_refused = 0.8;
+
 static double control_order(const struct runge *runge)
 {
     return 1 / (1 / runge->scheme->estimate_order - 0.75 * feedback);
@@ -47,6 +50,8 @@ void runge_reset(struct runge *runge, const struct scheme *scheme, double first_
 {
     runge->pace = pace_from(first_step);
     runge->last_ratio = least_ratio;
+    runge->refused = 0;
+    runge->held_back = 0;
     if (runge->scheme != scheme) {
         runge->scheme = scheme;
         tabulate(runge);
@@ -83,6 +88,19 @@ static bool accept(struct runge *runge, size_t n, const struct step *step, doubl
                 pace_factor(ratio, control_order(runge), 8) * pow(runge->last_ratio, feedback));
     runge->last_ratio = fmax(ratio, least_ratio);
     return true;
+}
+
+/* Keeps the next step stable. The spectrum may be out of date, so the limit gives way, slowly at
+ * first, until a step fails. */
+static void hold_back(struct runge *runge, const struct generator *generator)
+{
+    const double stable = runge->scheme->reach / fabs(generator->spectrum.left);
+    const double age = (double)runge->held_back / steps_to_double;
+    const double limit = fmax(stable, below_refused * runge->refused) * (1 + age * age * age);
+    if (runge->pace.next > limit) {
+        runge->pace.next = limit;
+        runge->held_back++;
+    }
 }
 
 static double error_ratio(const struct runge *runge, const struct generator *generator,
@@ -130,6 +148,7 @@ enum step_result runge_advance(struct runge *runge, struct field *field,
             return STEP_FAILED;
         if (step_is_hopeless(interval, step.from, generator->products - products))
             return give_way(runge, generator, step.from, err);
+        hold_back(runge, generator);
         step.to = pace_stop(&runge->pace, step.from, field_reach(field, interval, step.from));
         result = runge->scheme->step(runge->vectors, field, &step, err);
         if (result == MODEL_FAILED)
@@ -147,6 +166,8 @@ enum step_result runge_advance(struct runge *runge, struct field *field,
         } else if (pace_is_sliver(step.from, step.to)) {
             return field_give_up(field, step.from, result, err);
         } else {
+            runge->refused = step.to - step.from;
+            runge->held_back = 0;
             pace_reject(&runge->pace, step.to - step.from,
                         pace_factor(ratio, control_order(runge), 1));
         }

@@ -17,6 +17,9 @@ struct scheme {
     size_t basis_first, basis_count;
     size_t result, error;  /* where `step` leaves the new state and the estimate of its error */
     double estimate_order; /* that estimate shrinks as the step's length to this power */
+    /* How far along the negative axis it is stable, if a step beyond that fails too abruptly for
+     * the error control to find the limit; else infinite. */
+    double reach;
 
     enum model_result (*step)(struct block vectors, struct field *field, const struct step *step,
                               struct error *err);
@@ -36,6 +39,8 @@ struct runge {
     const struct scheme *scheme;
     struct pace pace;
     double last_ratio;
+    double refused;   /* the length of the last step that was rejected */
+    size_t held_back; /* the steps since then that the scheme's reach has shortened */
     struct block vectors;
     double dense[RUNGE_TERMS][RUNGE_VECTORS]; /* the dense output as a Legendre series */
 };

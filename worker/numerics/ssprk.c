@@ -84,6 +84,7 @@ const struct scheme ssprk_scheme = {
     .result = RESULT,
     .error = ODD,
     .estimate_order = 4,
+    .reach = 13.9,
     .step = try_step,
     .dense = dense,
 };
