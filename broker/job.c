@@ -4,12 +4,14 @@
 #include "broker/round.h"
 #include "common/log.h"
 #include "proto/documents.h"
-#include "proto/problem_codec.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
+
+enum {
+    QUICKLY_PREPARED = 256 << 10 /* bytes of a problem: a few milliseconds */
+};
 
 struct job *job_admit(struct machine *machine, const struct record *record, struct error *err)
 {
@@ -26,29 +28,13 @@ struct job *job_admit(struct machine *machine, const struct record *record, stru
     return NULL;
 }
 
-static void unload(struct job *job)
-{
-    struct work *work = job->work;
-    if (!work)
-        return;
-    if (work->study)
-        study_destroy(work->study);
-    free(work->frame.data);
-    arena_release(&work->submitted.arena);
-    arena_release(&work->outcome.arena);
-    arena_release(&work->timeline_arena);
-    arena_release(&work->last.arena);
-    free(work);
-    job->work = NULL;
-}
-
 void job_destroy(struct machine *machine, struct job *job)
 {
     round_close(machine, job);
     pool_unload_everywhere(machine, job);
     fairness_leave(machine, job);
     list_remove(&machine->jobs, job);
-    unload(job);
+    work_destroy(job->work);
     free(job);
 }
 
@@ -62,86 +48,33 @@ struct job *job_find(const struct machine *machine, uint64_t id)
     return NULL;
 }
 
-static struct document_key key_of(const struct job *job, unsigned document)
+bool job_prepare(struct machine *machine, struct job *job)
 {
-    const uint64_t latest = job->record.iterates - 1;
-    return (struct document_key){job->record.id, document,
-                                 document == DOCUMENT_ITERATE ? latest : 0};
-}
-
-static bool read_document(const struct machine *machine, const struct job *job, unsigned document,
-                          struct arena *arena, struct bytes *frame, struct error *err)
-{
-    return store_get(machine->options.store, key_of(job, document), arena, frame, err);
-}
-
-/* The plan is taken up again with the study, so that J does not jump. */
-static bool resume(const struct machine *machine, struct job *job, struct error *err)
-{
-    struct work *work = job->work;
-    struct arena arena = {0};
-    struct bytes study, survey, iterate;
-    bool ok =
-        read_document(machine, job, DOCUMENT_STUDY, &arena, &study, err) &&
-        read_document(machine, job, DOCUMENT_SURVEY, &arena, &survey, err) &&
-        read_document(machine, job, DOCUMENT_ITERATE, &arena, &iterate, err) &&
-        survey_unpack(survey, &work->survey, err) &&
-        outcome_unpack(iterate, &work->submitted, &work->outcome, err) &&
-        store_iterate_bytes(machine->options.store, job->record.id, &work->iterate_bytes, err);
-    if (ok) {
-        work->surveyed = true;
-        work->study = study_restore(&work->submitted, study.data, study.size, err);
-        ok = work->study != NULL;
+    if (job->work || job_has_ended(job))
+        return !job_has_ended(job);
+    if (machine->options.preparer && job->record.size > QUICKLY_PREPARED) {
+        preparer_offer(machine->options.preparer, &job->record);
+        return false;
     }
-    arena_release(&arena);
-    return ok || fail_in(err, "cannot resume from iteration %" PRIu64, job->record.iterates - 1);
+    struct error err;
+    job->work = work_new(machine->options.store, &job->record, &err);
+    if (!job->work)
+        job_end(machine, job, &err);
+    return job->work != NULL;
 }
 
-/* Packing a large problem again takes a while, and only a study that adds output makes it needed.
- */
-static bool pack_for_workers(struct work *work, struct bytes submitted, struct error *err)
+void job_collect_prepared(struct machine *machine)
 {
-    work->problem = study_problem(work->study);
-    if (work->problem->output.count > 0)
-        return problem_pack(work->problem, &work->frame, err);
-    work->frame = (struct bytes){malloc(submitted.size), submitted.size};
-    if (!work->frame.data)
-        return fail_memory(err);
-    memcpy(work->frame.data, submitted.data, submitted.size);
-    return true;
-}
-
-bool job_prepare_from(struct machine *machine, struct job *job, struct problem *problem,
-                      struct bytes frame, struct error *err)
-{
-    struct work *work = job->work = calloc(1, sizeof *work);
-    if (!work) {
-        arena_release(&problem->arena);
-        return fail_memory(err);
-    }
-    work->submitted = *problem;
-    work->outcome.solver = problem->solver;
-    work->outcome.solver.edges = NULL;
-    if (job->record.iterates > 0)
-        (void)resume(machine, job, err);
+    struct prepared prepared;
+    if (!machine->options.preparer || !preparer_collect(machine->options.preparer, &prepared))
+        return;
+    struct job *job = job_find(machine, prepared.job);
+    if (!job || job_has_ended(job))
+        work_destroy(prepared.work);
+    else if (prepared.work)
+        job->work = prepared.work;
     else
-        work->study = study_new(&work->submitted, err);
-    if (work->study && pack_for_workers(work, frame, err))
-        return true;
-    unload(job);
-    return false;
-}
-
-bool job_prepare(struct machine *machine, struct job *job, struct error *err)
-{
-    struct arena arena = {0};
-    struct bytes frame;
-    struct problem problem;
-    const bool ok = read_document(machine, job, DOCUMENT_PROBLEM, &arena, &frame, err) &&
-                    problem_unpack(frame, &problem, err) &&
-                    job_prepare_from(machine, job, &problem, frame, err);
-    arena_release(&arena);
-    return ok;
+        job_end(machine, job, &prepared.failure);
 }
 
 void job_touch(struct machine *machine, struct job *job)
@@ -193,7 +126,7 @@ static bool pack_outcome(const struct machine *machine, const struct job *job, b
 static void put_document(const struct machine *machine, const struct job *job, unsigned document,
                          struct bytes frame)
 {
-    store_put(machine->options.store, key_of(job, document), frame.data, frame.size);
+    store_put(machine->options.store, record_key(&job->record, document), frame.data, frame.size);
 }
 
 static bool store_iteration(struct machine *machine, struct job *job, struct error *err)
@@ -286,7 +219,7 @@ bool job_bury(struct machine *machine, struct job *job, struct error *err)
         /* Other endings would come about again if they were lost. */
         store_begin(store,
                     job->record.state == JOB_CANCELLED ? SURVIVES_POWER_CUT : SURVIVES_CRASH);
-        store_drop(store, key_of(job, DOCUMENT_STUDY));
+        store_drop(store, record_key(&job->record, DOCUMENT_STUDY));
         store_update(store, &job->record);
         put_document(machine, job, DOCUMENT_OUTCOME, outcome);
         put_document(machine, job, DOCUMENT_SURVEY, survey);

@@ -1,49 +1,14 @@
 /* An unfinished job, from its place in the queue to its outcome in the store. */
 #pragma once
 
-#include "broker/planner.h"
 #include "broker/state.h"
-#include "broker/study/study.h"
+#include "broker/work.h"
 #include "proto/array.h"
-
-/* A worker of the last evaluation. */
-struct hand {
-    uint64_t worker;
-    double speed; /* products a second, or 0 if its part was too short to tell */
-};
-
-/* What is kept of an evaluation for the next one. */
-struct experience {
-    struct arena arena;
-    size_t hand_count;
-    struct hand *hands;
-    struct partition_cost *costs; /* NULL unless it had a gradient and the present plan */
-};
-
-/* What a job needs in order to run. A job deep in the queue has none yet. */
-struct work {
-    struct problem submitted;
-    struct study *study;
-    const struct problem *problem; /* the study's version, which workers get */
-    struct bytes frame;            /* that version, packed */
-
-    bool surveyed;
-    struct survey survey;
-    struct outcome outcome; /* its solver is the plan; its arena holds the edges */
-    struct arena timeline_arena;
-    bool timeline_has_gradient;
-    struct experience last;
-    size_t offered;          /* workers, at the start of the last evaluation */
-    size_t useful_workers;   /* the most that it could keep busy, or 0 until that is asked */
-    double expected_seconds; /* of the next evaluation, or 0 */
-    double trajectory_bytes; /* on one worker, or 0 */
-    uint64_t iterate_bytes;  /* in the store */
-};
 
 struct job {
     struct record record;
     uint64_t revision;
-    struct work *work;
+    struct work *work;   /* NULL while it is deep in the queue */
     struct round *round; /* NULL while it waits */
     uint64_t rounds;
 
@@ -66,12 +31,11 @@ void job_destroy(struct machine *machine, struct job *job);
 
 struct job *job_find(const struct machine *machine, uint64_t id);
 
-/* Makes job->work from the store, at the last iteration saved. */
-bool job_prepare(struct machine *machine, struct job *job, struct error *err);
+/* Returns whether the job has its work. If not, that is being made, or the job has failed. */
+bool job_prepare(struct machine *machine, struct job *job);
 
-/* The same for a new job whose problem has been unpacked from the frame. Takes over the problem. */
-bool job_prepare_from(struct machine *machine, struct job *job, struct problem *problem,
-                      struct bytes frame, struct error *err);
+/* Gives a job the work that the preparer has finished, if it has. */
+void job_collect_prepared(struct machine *machine);
 
 /* Tells those who watch it. */
 void job_touch(struct machine *machine, struct job *job);

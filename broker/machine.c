@@ -120,6 +120,7 @@ double machine_advance(struct machine *machine, double now)
 {
     set_clock(machine, now);
     machine->due = INFINITY;
+    job_collect_prepared(machine);
     recovery_watch(machine);
     scheduler_run(machine);
     /* Again, to set the probes of the workers that have just become busy. */

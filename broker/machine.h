@@ -4,12 +4,13 @@
  * `now` is in seconds since 1970, and never decreases. */
 #pragma once
 
-#include "broker/store.h"
+#include "broker/preparer.h"
 #include "proto/keyring.h"
 #include "proto/socket.h"
 
 struct machine_options {
-    struct store *store; /* borrowed */
+    struct store *store;       /* borrowed */
+    struct preparer *preparer; /* borrowed; without one, large problems are read on the spot */
     /* Takes over frame.data. Returns false if the route is gone. */
     bool (*send)(void *context, const struct route *route, struct bytes frame);
     void *context;

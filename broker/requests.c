@@ -135,7 +135,7 @@ static bool cancel(struct exchange *exchange, struct error *err)
         /* After a restart its best point is only in the store. If it cannot be read from there, the
          * job is cancelled without it. */
         if (!job->work && record.iterates > 0)
-            (void)job_prepare(machine, job, err);
+            job->work = work_new(exchange->store, &record, err);
         struct error cause;
         error_set(&cause, ERROR_CANCELLED, "the job was cancelled");
         job_end(machine, job, &cause);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 enum {
+    PREPARED_AHEAD = 4,   /* the oldest jobs, so that they are checked and can say what they need */
     MOST_ROUNDS = 4,      /* on one worker */
     MOST_LONG_ROUNDS = 2, /* a long round joins no more than this, and leaves room for short ones */
     WORKING_STATES = 8,   /* the fewest that any solve holds */
@@ -171,11 +172,9 @@ static bool open_round(struct machine *machine, struct job *job, struct list *wo
 
 static void take_turn(struct machine *machine, struct job *job)
 {
-    struct error err;
-    if (!job->work && !job_prepare(machine, job, &err)) {
-        job_end(machine, job, &err);
+    if (!job_prepare(machine, job))
         return;
-    }
+    struct error err;
     struct offer offer = make_offer(machine, job);
     job->blocked = offer.able == 0;
     if (offer.workers.count > 0 && !open_round(machine, job, &offer.workers, &err))
@@ -204,6 +203,8 @@ static void tend_private_pool(struct machine *machine)
 
 void scheduler_run(struct machine *machine)
 {
+    for (size_t i = 0; i < machine->jobs.count && i < PREPARED_AHEAD; i++)
+        (void)job_prepare(machine, machine->jobs.items[i]);
     if (machine->jobs.count > 0 && anyone_has_room(machine)) {
         fairness_begin_turns(machine);
         struct job *job = NULL;
@@ -245,7 +246,7 @@ void scheduler_explain(const struct machine *machine, const struct job *job, cha
         able = able || !work || is_able(machine, worker, work);
     }
     if (able)
-        (void)snprintf(text, size, "a worker to come free");
+        (void)snprintf(text, size, work ? "a worker to come free" : "its turn");
     else if (work && work->problem->equation.kind == MODEL_PLUGIN && !plugin)
         (void)snprintf(text, size, "a worker with the plugin '%s'", work->problem->equation.plugin);
     else if (any)

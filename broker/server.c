@@ -25,6 +25,7 @@ struct server {
     int lock;
     struct access access;
     struct store *store;
+    struct preparer *preparer;
     void *context, *socket;
     struct gate *gate;
     struct machine *machine;
@@ -71,7 +72,8 @@ static bool open_store(struct server *server, struct error *err)
         return fail(err, ERROR_SYSTEM, "cannot open %s: %s", path, strerror(errno));
     close(file);
     server->store = store_open(path, err);
-    return server->store != NULL;
+    server->preparer = server->store ? preparer_open(path, err) : NULL;
+    return server->preparer != NULL;
 }
 
 static bool knows_key(const void *state, const char *key)
@@ -173,6 +175,7 @@ static bool open_server(struct server *server, struct error *err)
 
     const struct machine_options machine_options = {
         .store = server->store,
+        .preparer = server->preparer,
         .send = send_frame,
         .context = server->socket,
         .session = random_identity(),
@@ -195,6 +198,7 @@ static void close_server(struct server *server)
     gate_close(server->gate);
     if (server->context)
         socket_context_destroy(server->context);
+    preparer_close(server->preparer);
     store_close(server->store);
     if (server->lock >= 0)
         close(server->lock);
@@ -221,14 +225,15 @@ static void serve(const struct server *server)
 {
     zmq_pollitem_t items[] = {
         {.socket = server->socket, .events = ZMQ_POLLIN},
+        {.fd = server->preparer ? preparer_descriptor(server->preparer) : -1, .events = ZMQ_POLLIN},
         {.fd = server->page ? metrics_descriptor(server->page) : -1, .events = ZMQ_POLLIN},
     };
     double page_due = INFINITY;
     while (!*server->options->stop) {
         const double due = fmin(machine_advance(server->machine, clock_of(server)), page_due);
-        socket_poll(items, server->page ? 2 : 1,
+        socket_poll(items, sizeof items / sizeof *items,
                     fmax(0, fmin(due - clock_of(server), longest_wait)));
-        if (items[1].revents || clock_of(server) >= page_due)
+        if (items[2].revents || clock_of(server) >= page_due)
             page_due = clock_of(server) + metrics_serve(server->page);
         receive_batch(server);
     }

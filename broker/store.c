@@ -29,6 +29,10 @@ static const char schema[] =
     "PRAGMA user_version = 1;"
     "COMMIT";
 
+static const char settings[] = "PRAGMA busy_timeout = 1000; PRAGMA journal_mode = WAL;"
+                               "PRAGMA journal_size_limit = 8388608; PRAGMA synchronous = NORMAL;"
+                               "PRAGMA secure_delete = 0";
+
 #define SELECT_RECORD                                                                              \
     "SELECT id, owner, name, missing, survey_only, task, state, error, message, iterates,"         \
     " evaluations, objective, gradient_norm, submitted, started, ended, size FROM jobs "
@@ -60,10 +64,10 @@ static bool prepare_schema(struct store *store, struct error *err)
         return fail(err, ERROR_INPUT,
                     "a newer paradj wrote it (schema %" PRIu64 ", where this one knows %d)",
                     version, SCHEMA_VERSION);
+    if (store->on_disk && version == 0)
+        database_script(database, "PRAGMA auto_vacuum = INCREMENTAL");
     if (store->on_disk)
-        database_script(database, "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL;"
-                                  "PRAGMA journal_size_limit = 8388608; PRAGMA secure_delete = 0;"
-                                  "PRAGMA synchronous = NORMAL");
+        database_script(database, settings);
     if (version == 0)
         database_script(database, schema);
     return database_check(database, err);
@@ -344,8 +348,8 @@ bool store_has(struct store *store, struct document_key key)
     return database_check(&store->database, &ignored) && chunk.size > 0;
 }
 
-bool store_read(struct store *store, struct document_key key, uint8_t *bytes, size_t count,
-                struct error *err)
+static bool read_chunks(struct store *store, struct document_key key, uint8_t *bytes, size_t count,
+                        struct error *err)
 {
     struct document_chunk chunk;
     for (size_t done = 0; done < count; done += chunk.count) {
@@ -369,5 +373,5 @@ bool store_get(struct store *store, struct document_key key, struct arena *arena
     if (!database_check(&store->database, err))
         return false;
     *whole = (struct bytes){arena_alloc(arena, first.size, 1), first.size};
-    return whole->data ? store_read(store, key, whole->data, whole->size, err) : fail_memory(err);
+    return whole->data ? read_chunks(store, key, whole->data, whole->size, err) : fail_memory(err);
 }

@@ -43,6 +43,13 @@ struct document_key {
     uint64_t iteration;
 };
 
+/* The key of one of a job's documents; of an iterate, the latest. */
+static inline struct document_key record_key(const struct record *record, unsigned document)
+{
+    return (struct document_key){record->id, document,
+                                 document == DOCUMENT_ITERATE ? record->iterates - 1 : 0};
+}
+
 /* Opens or makes the database. A NULL path keeps it in memory. */
 struct store *store_open(const char *path, struct error *err);
 void store_close(struct store *store);
@@ -92,10 +99,6 @@ bool store_find_unfinished(struct store *store, uint64_t after, struct record *r
 bool store_iterate_bytes(struct store *store, uint64_t job, uint64_t *bytes, struct error *err);
 
 bool store_has(struct store *store, struct document_key key);
-
-/* Copies a document's first bytes, up to the end of a chunk. */
-bool store_read(struct store *store, struct document_key key, uint8_t *bytes, size_t count,
-                struct error *err);
 
 /* Each puts the bytes in the arena, and gives a size of 0 if there are none. */
 bool store_get_chunk(struct store *store, struct document_key key, uint64_t offset,

@@ -189,10 +189,9 @@ bool session_ask_job(struct session *session, struct client_request request,
     return true;
 }
 
-static bool upload(struct session *session, struct bytes document, bool survey_only,
+static bool upload(struct session *session, struct client_request request, struct bytes document,
                    struct job_status *status, struct error *err)
 {
-    struct client_request request = {.kind = REQUEST_SUBMIT, .survey_only = survey_only};
     const uint64_t token[] = {random_identity(), random_identity()};
     _Static_assert(sizeof token == sizeof request.token, "two identities make a token");
     memcpy(request.token, token, sizeof token);
@@ -223,7 +222,11 @@ bool session_submit(struct session *session, const struct problem *problem, bool
     struct bytes document;
     if (!problem_pack(problem, &document, err))
         return false;
-    const bool ok = upload(session, document, survey_only, status, err);
+    const struct client_request request = {.kind = REQUEST_SUBMIT,
+                                           .name = problem->name,
+                                           .task = problem->task,
+                                           .survey_only = survey_only};
+    const bool ok = upload(session, request, document, status, err);
     free(document.data);
     return ok;
 }

@@ -37,6 +37,8 @@ bool client_request_pack(const struct client_request *request, struct bytes *fra
     message.job = request->job;
     if (request->kind == REQUEST_SUBMIT)
         message.token = (ProtobufCBinaryData){CLIENT_TOKEN_SIZE, (uint8_t *)request->token};
+    message.name = (char *)request->name;
+    message.task = (Pb__JobTask)request->task;
     message.survey_only = request->survey_only;
     message.chunk = &chunk;
     message.revision = request->revision;
@@ -58,6 +60,8 @@ bool client_request_unpack(struct bytes frame, struct arena *arena, struct clien
         .kind = (enum request_kind)message->kind,
         .number = message->number,
         .job = message->job,
+        .name = message->name,
+        .task = (enum task)message->task,
         .survey_only = message->survey_only,
         .revision = message->revision,
         .document = (enum document)message->document,
@@ -81,7 +85,7 @@ static Pb__JobStatus *job_encode(const struct job_status *job, struct arena *are
     message->revision = job->revision;
     message->name = (char *)job->name;
     message->owner = (char *)job->owner;
-    message->task = (Pb__JobStatus__Task)job->task;
+    message->task = (Pb__JobTask)job->task;
     message->state = (Pb__JobState)job->state;
     message->waits_for = (char *)job->waits_for;
     message->message = (char *)job->message;

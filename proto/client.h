@@ -48,6 +48,8 @@ struct client_request {
     /* Submit: send the chunk at the offset that the last reply asked for, from 0, until a reply
      * names the job. The token is random, and one token never makes two jobs. */
     uint8_t token[CLIENT_TOKEN_SIZE];
+    const char *name; /* the problem's, for lists; the broker reads the rest when its turn comes */
+    enum task task;
     bool survey_only; /* measure the job's costs, and do not solve it */
     struct document_chunk chunk;
 

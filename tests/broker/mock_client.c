@@ -72,7 +72,7 @@ struct bytes errand_pack(struct errand errand)
 uint64_t errand_submit(struct world *world, struct errand errand)
 {
     const struct bytes frame = errand_pack(errand);
-    struct client_request request = {.kind = REQUEST_SUBMIT};
+    struct client_request request = {.kind = REQUEST_SUBMIT, .name = errand.name};
     const double token[] = {world_random(world), world_random(world)};
     memcpy(request.token, token, sizeof token);
     const struct client_reply *reply = &(struct client_reply){0};

@@ -60,7 +60,9 @@ static void a_problem_that_makes_no_sense_is_refused(void **state)
     struct world *world = *state;
     struct bytes frame = errand_pack((struct errand){0});
     frame.size /= 2;
-    assert_int_equal(world_ask(world, chunk_of(frame, 0))->error, ERROR_INPUT);
+    const uint64_t job = world_ask(world, chunk_of(frame, 0))->jobs[0].id;
+    assert_int_equal(errand_wait(world, job)->error, ERROR_INPUT);
+    ask(world, REQUEST_REMOVE, job);
     frame.size = (size_t)1 << 40;
     struct client_request huge = chunk_of(frame, 0);
     huge.chunk.count = 10;
