@@ -1,8 +1,12 @@
 #include "proto/socket.h"
 
+#include "proto/wakeup.h"
+
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,6 +39,7 @@ static bool set_text(void *socket, int option, const char *text)
 
 void *socket_context_new(struct error *err)
 {
+    wakeup_set_prompt(true);
     void *context = zmq_ctx_new();
     if (!context)
         error_set(err, ERROR_SYSTEM, "cannot start ZeroMQ: %s", zmq_strerror(errno));
@@ -249,12 +254,38 @@ void parcel_release(struct parcel *parcel)
     zmq_msg_close(&parcel->storage);
 }
 
+int socket_descriptor(void *socket)
+{
+    int descriptor = -1;
+    zmq_getsockopt(socket, ZMQ_FD, &descriptor, &(size_t){sizeof descriptor});
+    return descriptor;
+}
+
+static short readiness(void *socket)
+{
+    int events = 0;
+    zmq_getsockopt(socket, ZMQ_EVENTS, &events, &(size_t){sizeof events});
+    return (short)(events & ZMQ_POLLIN);
+}
+
+/* Asking a socket whether it is ready costs two system calls, and zmq_poll asks each twice or more.
+ */
 void socket_poll(zmq_pollitem_t *items, size_t count, double seconds)
 {
-    const long milliseconds = seconds * 1e3 < INT_MAX ? (long)ceil(fmax(seconds, 0) * 1e3) : -1;
-    if (zmq_poll(items, (int)count, milliseconds) < 0)
-        for (size_t i = 0; i < count; i++)
-            items[i].revents = 0;
+    assert(count <= SOCKET_POLL_LIMIT);
+    struct pollfd watched[SOCKET_POLL_LIMIT];
+    int milliseconds = seconds * 1e3 < INT_MAX ? (int)ceil(fmax(seconds, 0) * 1e3) : -1;
+    for (size_t i = 0; i < count; i++) {
+        void *socket = items[i].socket;
+        watched[i] = (struct pollfd){socket ? socket_descriptor(socket) : items[i].fd, POLLIN, 0};
+        items[i].revents = (short)(socket ? readiness(socket) : 0);
+        milliseconds = items[i].revents ? 0 : milliseconds;
+    }
+    if (poll(watched, count, milliseconds) <= 0)
+        return;
+    for (size_t i = 0; i < count; i++)
+        if (watched[i].revents && !items[i].revents)
+            items[i].revents = (short)(items[i].socket ? readiness(items[i].socket) : ZMQ_POLLIN);
 }
 
 double monotonic_seconds(void)

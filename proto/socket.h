@@ -8,7 +8,8 @@
 #include <zmq.h>
 
 enum {
-    ROUTE_SIZE = 255
+    ROUTE_SIZE = 255,
+    SOCKET_POLL_LIMIT = 256, /* items */
 };
 
 /* One connection to a listening socket. It changes when the other end connects again. */
@@ -25,7 +26,7 @@ struct parcel {
     zmq_msg_t storage;
 };
 
-/* Make none before a fork. */
+/* Makes the calling thread prompt (see proto/wakeup.h). Make none before a fork. */
 void *socket_context_new(struct error *err);
 void socket_context_destroy(void *context);
 
@@ -53,8 +54,14 @@ size_t socket_send_message(void *socket, const struct route *route, enum channel
 bool socket_receive(void *socket, struct parcel *parcel);
 void parcel_release(struct parcel *parcel);
 
-/* zmq_poll for up to `seconds`, which may be infinite. A signal ends the wait with no event. */
+/* Waits for ZMQ_POLLIN on any item, for up to `seconds`, which may be infinite. It may end early
+ * with no event, as after a signal. */
 void socket_poll(zmq_pollitem_t *items, size_t count, double seconds);
+
+/* Becomes readable when something may have happened to a socket. Polling this in place of the
+ * socket is cheaper, and right only if the last thing done to the socket was a receive that found
+ * nothing. */
+int socket_descriptor(void *socket);
 
 /* Seconds on the monotonic clock, for deadlines. */
 double monotonic_seconds(void);

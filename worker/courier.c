@@ -23,6 +23,7 @@ struct link {
     char address[ENDPOINT_SIZE];
     void *socket;
     uint64_t serial;
+    bool is_probing; /* a receipt is due */
     struct letter_queue held, flying;
     size_t flying_bytes, flying_count;
     size_t silent_ticks, unused_ticks;
@@ -71,7 +72,15 @@ static void deliver(struct link *link, Pb__Post *post)
     delivery.worker = link->worker;
     delivery.serial = link->serial;
     delivery.post = post;
+    delivery.oldest = post ? 0 : TAILQ_FIRST(&link->flying)->serial;
     socket_send_message(link->socket, NULL, CHANNEL_DELIVERY, &delivery.base);
+}
+
+static void probe(struct link *link)
+{
+    link->serial++;
+    link->is_probing = true;
+    deliver(link, NULL);
 }
 
 static void launch(struct link *link, struct letter *letter)
@@ -92,11 +101,15 @@ static void launch(struct link *link, struct letter *letter)
     link->flying_count++;
 }
 
+/* A short evaluation ends before its first probe, and so costs no receipts. */
 static void fill_window(struct link *link)
 {
     while (!TAILQ_EMPTY(&link->held) && link->flying_bytes < WINDOW_BYTES &&
            link->flying_count < WINDOW_LETTERS)
         launch(link, TAILQ_FIRST(&link->held));
+    if (!link->is_probing &&
+        (link->flying_bytes >= WINDOW_BYTES / 2 || link->flying_count >= WINDOW_LETTERS / 2))
+        probe(link);
 }
 
 static struct link *open_link(struct courier *courier, uint64_t worker, const char *address,
@@ -117,6 +130,7 @@ static struct link *open_link(struct courier *courier, uint64_t worker, const ch
         return NULL;
     }
     link->worker = worker;
+    link->serial = random_identity() / 2;
     memcpy(link->address, access.address, sizeof link->address);
     TAILQ_INIT(&link->held);
     TAILQ_INIT(&link->flying);
@@ -162,19 +176,26 @@ void courier_recall(struct letter *letter)
     letter->link = NULL;
 }
 
+static bool lists(const Pb__Receipt *receipt, uint64_t serial)
+{
+    for (size_t i = 0; i < receipt->n_accepted; i++)
+        if (receipt->accepted[i] == serial)
+            return true;
+    return false;
+}
+
 static void read_receipt(struct link *link, const Pb__Receipt *receipt)
 {
     link->silent_ticks = 0;
-    struct letter *letter = TAILQ_FIRST(&link->flying);
-    while (letter && letter->serial <= receipt->serial) {
-        struct letter *following = TAILQ_NEXT(letter, next);
-        if (receipt->is_for_probe) {
+    link->is_probing = false;
+    for (struct letter *letter = NULL;
+         (letter = TAILQ_FIRST(&link->flying)) && letter->serial < receipt->serial;) {
+        if (lists(receipt, letter->serial)) {
+            courier_recall(letter);
+        } else {
             land(link, letter);
             TAILQ_INSERT_TAIL(&link->held, letter, next);
-        } else if (letter->serial == receipt->serial) {
-            courier_recall(letter);
         }
-        letter = following;
     }
 }
 
@@ -195,26 +216,25 @@ static void read_receipts(struct link *link)
 
 void courier_collect(struct courier *courier)
 {
-    for (struct link *link = courier->links; link; link = link->next)
-        if (is_busy(link)) {
+    for (struct link *link = courier->links; link; link = link->next) {
+        if (link->is_probing)
             read_receipts(link);
-            fill_window(link);
-        }
+        fill_window(link);
+    }
 }
 
 size_t courier_poll_items(const struct courier *courier, zmq_pollitem_t items[COURIER_POLL_LIMIT])
 {
     size_t count = 0;
     for (const struct link *link = courier->links; link; link = link->next)
-        if (is_busy(link) && count < COURIER_POLL_LIMIT)
+        if (link->is_probing && count < COURIER_POLL_LIMIT)
             items[count++] = (zmq_pollitem_t){.socket = link->socket, .events = ZMQ_POLLIN};
     return count;
 }
 
 static void chase(struct link *link, courier_complains *complain, void *context)
 {
-    link->serial++;
-    deliver(link, NULL);
+    probe(link);
     if (++link->silent_ticks <= PATIENCE_TICKS + link->flying_bytes / SLOWEST_LINK)
         return;
     link->silent_ticks = 0;
@@ -231,6 +251,8 @@ void courier_tick(struct courier *courier, courier_complains *complain, void *co
 {
     for (struct link **place = &courier->links; *place;) {
         struct link *link = *place;
+        fill_window(link);
+        link->is_probing = false;
         if (is_busy(link)) {
             chase(link, complain, context);
         } else if (++link->unused_ticks > UNUSED_TICKS) {

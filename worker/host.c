@@ -1,5 +1,7 @@
 #include "worker/host.h"
 
+#include "proto/wakeup.h"
+
 #include <limits.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -76,9 +78,10 @@ void host_prepare_to_talk(void)
     (void)signal(SIGXFSZ, SIG_IGN);
 }
 
-/* A decaying state passes through subnormal numbers, which can be a hundred times slower. */
 void host_prepare_to_compute(void)
 {
+    wakeup_set_prompt(false);
+    /* A decaying state passes through subnormal numbers, which can be a hundred times slower. */
 #if defined(__x86_64__)
     const unsigned flush_to_zero = 1U << 15, denormals_are_zero = 1U << 6;
     _mm_setcsr(_mm_getcsr() | flush_to_zero | denormals_are_zero);

@@ -10,7 +10,9 @@
 enum {
     EARLY_BYTES = 16 << 20, /* a few senders' windows */
     EARLY_SECONDS = 1,      /* by then the sender has probed, and sends it again */
-    BATCH = 64,             /* messages in a row, so that a flood cannot delay a heartbeat */
+    REMEMBERED = 1 << 14, /* accepted posts; one that is forgotten before its probe is sent again */
+    MOST_LISTED = 1024,   /* in one receipt: a few windows */
+    BATCH = 64,           /* messages in a row, so that a flood cannot delay a heartbeat */
 };
 
 struct arrival {
@@ -27,8 +29,10 @@ struct porter {
     char key[KEY_SIZE], address[ENDPOINT_SIZE];
     struct gate *gate;
     void *socket;
-    struct arrival *early;
+    struct arrival *early; /* oldest first, so that a probe follows the posts that it asks about */
     size_t early_bytes;
+    size_t accepted_count;
+    uint64_t accepted[REMEMBERED]; /* a ring of serials */
 };
 
 static bool is_worker_key(const void *argument, const char *key)
@@ -147,29 +151,60 @@ void *porter_socket(const struct porter *porter)
     return porter->socket;
 }
 
+static bool asks_about(const Pb__Delivery *probe, uint64_t serial)
+{
+    return serial >= probe->oldest && serial < probe->serial;
+}
+
+/* An answer now would only have the early posts sent again at once. */
+static bool should_wait(const struct porter *porter, const Pb__Delivery *probe)
+{
+    for (const struct arrival *held = porter->early; held; held = held->next)
+        if (held->delivery->post &&
+            (porter->early_bytes >= EARLY_BYTES || asks_about(probe, held->delivery->serial)))
+            return true;
+    return false;
+}
+
+static void answer(struct porter *porter, const struct arrival *probe)
+{
+    uint64_t serials[MOST_LISTED];
+    Pb__Receipt receipt = PB__RECEIPT__INIT;
+    receipt.serial = probe->delivery->serial;
+    receipt.accepted = serials;
+    for (size_t i = 0; i < porter->accepted_count && i < REMEMBERED; i++)
+        if (asks_about(probe->delivery, porter->accepted[i]) && receipt.n_accepted < MOST_LISTED)
+            serials[receipt.n_accepted++] = porter->accepted[i];
+    socket_send_message(porter->socket, &probe->route, CHANNEL_RECEIPT, &receipt.base);
+}
+
+/* Returns whether the arrival has been dealt with. */
 static bool offer(struct porter *porter, const struct arrival *arrival, porter_accepts *accept,
                   void *context)
 {
-    const Pb__Post *post = arrival->delivery->post;
-    if (post && !accept(context, post))
+    const Pb__Delivery *delivery = arrival->delivery;
+    if (delivery->post ? !accept(context, delivery->post) : should_wait(porter, delivery))
         return false;
-    Pb__Receipt receipt = PB__RECEIPT__INIT;
-    receipt.serial = arrival->delivery->serial;
-    receipt.is_for_probe = !post;
-    socket_send_message(porter->socket, &arrival->route, CHANNEL_RECEIPT, &receipt.base);
+    if (delivery->post)
+        porter->accepted[porter->accepted_count++ % REMEMBERED] = delivery->serial;
+    else
+        answer(porter, arrival);
     return true;
 }
 
 /* Takes over the arrival's arena, if there is room. */
 static void hold(struct porter *porter, struct arrival *arrival)
 {
-    struct arrival *held = porter->early_bytes < EARLY_BYTES ? malloc(sizeof *held) : NULL;
+    const size_t room = arrival->delivery->post ? EARLY_BYTES : SIZE_MAX;
+    struct arrival *held = porter->early_bytes < room ? malloc(sizeof *held) : NULL;
     if (!held)
         return;
     *held = *arrival;
     held->time = monotonic_seconds();
-    held->next = porter->early;
-    porter->early = held;
+    struct arrival **end = &porter->early;
+    while (*end)
+        end = &(*end)->next;
+    *end = held;
     porter->early_bytes += held->size;
     arrival->arena = (struct arena){0};
 }
@@ -195,10 +230,12 @@ void porter_receive(struct porter *porter, porter_accepts *accept, void *context
 
 void porter_retry(struct porter *porter, porter_accepts *accept, void *context)
 {
-    for (struct arrival **place = &porter->early; *place;)
-        if (offer(porter, *place, accept, context) ||
-            monotonic_seconds() > (*place)->time + EARLY_SECONDS)
+    for (struct arrival **place = &porter->early; *place;) {
+        const struct arrival *held = *place;
+        if (offer(porter, held, accept, context) ||
+            (held->delivery->post && monotonic_seconds() > held->time + EARLY_SECONDS))
             discard_early(porter, place);
         else
             place = &(*place)->next;
+    }
 }

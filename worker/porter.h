@@ -1,4 +1,4 @@
-/* Listens for other workers' posts, and acknowledges those that are accepted. */
+/* Listens for other workers' posts, and tells their senders which were accepted. */
 #pragma once
 
 #include "proto/peer.pb-c.h"

@@ -184,6 +184,8 @@ static bool tick(struct worker *worker, struct error *err)
         return false;
     if (has_given_up)
         roster_forget_all(&worker->roster);
+    if (has_given_up && !follow_connection(worker, err))
+        return false;
     announce(worker);
     porter_retry(worker->porter, roster_accept, &worker->roster);
     courier_tick(worker->roster.services.courier, complain, worker);
@@ -212,7 +214,8 @@ static bool serve_once(struct worker *worker, struct error *err)
     struct services *services = &worker->roster.services;
     zmq_pollitem_t items[SOURCE_COUNT + COURIER_POLL_LIMIT];
     items[SOURCE_BROKER] = (zmq_pollitem_t){.socket = worker->uplink.line.socket};
-    items[SOURCE_CONNECTION] = (zmq_pollitem_t){.socket = worker->uplink.line.monitor};
+    items[SOURCE_CONNECTION] =
+        (zmq_pollitem_t){.fd = socket_descriptor(worker->uplink.line.monitor)};
     items[SOURCE_PEERS] = (zmq_pollitem_t){.socket = porter_socket(worker->porter)};
     items[SOURCE_NOTICES] = (zmq_pollitem_t){.fd = services->runner.notices->bell};
     items[SOURCE_SIGNALS] = (zmq_pollitem_t){.fd = worker->signals};
@@ -329,7 +332,7 @@ bool worker_run(const struct worker_options *options, struct error *err)
         .options = options, .next_tick = now + TICK_SECONDS, .drain_deadline = INFINITY};
     worker.last_busy = options->last_busy ? options->last_busy : &worker.own_last_busy;
     *worker.last_busy = now;
-    bool ok = start(&worker, err);
+    bool ok = start(&worker, err) && follow_connection(&worker, err);
     if (ok) {
         while (ok && !worker.is_leaving)
             ok = serve_once(&worker, err);
