@@ -10,10 +10,10 @@ enum {
 
 /* Steps are held to a part of rtol, since the gradient compounds the errors of two solves. Below
  * the least tolerance, rounding takes over. */
-static const double first_share = 0.05, least_tolerance = 1e-14, least_rtol = 1e-12;
+static const double first_share = 0.2, least_tolerance = 1e-14, least_rtol = 1e-12;
 
 /* A faint result is solved again if its error might be so many times rtol, and then to a part. */
-static const double suspect_share = 3, repeat_share = 0.2;
+static const double suspect_share = 3, repeat_share = 0.5;
 
 /* Windows are equal in time, not in bytes. */
 static const double window_margin = 1.25;
