@@ -129,3 +129,18 @@ struct recurrence expansion_recurrence(const struct expansion *expansion, size_t
         return (struct recurrence){alpha, centre - expansion->leja->point[j], 0};
     return (struct recurrence){alpha, centre, j == 0 ? 0 : (j == 1 ? -2 : -1) * kappa};
 }
+
+double expansion_last_weight(const struct expansion *expansion, size_t degree)
+{
+    const double kappa = ellipse_kappa(expansion->ellipse);
+    if (expansion->leja ||
+        kappa < 0) /* exact there already, or all modes oscillate and none is slow */
+        return expansion->end[degree];
+    const double first = pow(kappa, (double)degree);
+    double sum = 0, power = first;
+    for (size_t j = degree; j < expansion->count; j++) {
+        sum += expansion->end[j] * (1 + power);
+        power *= kappa;
+    }
+    return sum / (1 + first);
+}

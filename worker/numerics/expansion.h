@@ -35,3 +35,7 @@ bool expansion_prepare(struct expansion *expansion, struct spectrum spectrum,
                        const struct step *step, struct error *err);
 
 struct recurrence expansion_recurrence(const struct expansion *expansion, size_t j);
+
+/* The coefficient to end the series with at this degree. It takes over what the rest would add at
+ * z = 0, where errors do not decay but pile up from step to step. */
+double expansion_last_weight(const struct expansion *expansion, size_t degree);

@@ -12,8 +12,9 @@ enum {
 
 static const double shortening = 0.7;
 
-/* Shifts lie on a coarse grid, so that steps of many lengths share a few factorisations. */
-static const double shift_grid = 12, largest_shift = 0.2;
+/* Shifts lie on a coarse grid, so that steps of many lengths share a few factorisations. Steps that
+ * grow through a transient use only every other one. */
+static const double shift_grid = 4, largest_shift = 0.22;
 
 /* The solution within a step is β V y((t - from) / length), with y' = H y and y(0) = e₁. */
 struct projection {
@@ -165,9 +166,7 @@ static double change_error(const struct projection *p)
             break;
         const double value = distance(now->value[r], now->width, before->value[r], before->width);
         const double mean = distance(now->mean[r], now->width, before->mean[r], before->width);
-        /* Errors before the end do not add up from step to step. */
-        error = fmax(error,
-                     r == 0 ? value + mean : (value + mean) * length / p->step->accuracy.horizon);
+        error = fmax(error, fmax(value, mean));
     }
     return error;
 }
@@ -194,8 +193,8 @@ static bool has_converged(struct projection *p)
         return true;
     if (p->shift == 0)
         return residual_error(p) <= step_tolerance(p->step) * p->scale;
-    const double noise = fmin(DBL_EPSILON * (64 + dense_norm(p->h)), rounding);
-    return change_error(p) <= fmax(step_tolerance(p->step) * p->scale, noise);
+    /* The slow modes, whose errors would add up from step to step, are the first to converge. */
+    return change_error(p) <= rounding;
 }
 
 static enum step_result finish(struct projection *p, struct error *err)
@@ -240,9 +239,10 @@ static void choose_shift(struct projection *p)
         fmin(length, step->recorder ? recorder_resolution(step->recorder, step->from) : length);
     if (p->resolution * p->generator->frequency > 1)
         p->resolution = 1 / p->generator->frequency;
-    const double earliest = fmax(p->resolution, length / shift_grid);
-    const double ideal = largest_shift * sqrt(length * earliest);
-    p->shift = horizon * pow(shift_grid, floor(log(ideal / horizon) / log(shift_grid)));
+    const double grid = p->resolution < length / 2 ? shift_grid * shift_grid : shift_grid;
+    const double ideal = largest_shift * sqrt(length * fmax(p->resolution, length / shift_grid));
+    const double rungs = ceil(log(horizon / ideal) / log(grid));
+    p->shift = horizon / pow(grid, rungs);
 }
 
 enum step_result krylov_step(struct krylov *krylov, struct generator *generator, bool inverts,
@@ -260,8 +260,10 @@ enum step_result krylov_step(struct krylov *krylov, struct generator *generator,
     if (inverts)
         choose_shift(&p);
     start(&p);
-    for (size_t check = step->source->terms + 3;
-         !arnoldi->is_exhausted && arnoldi->basis.count < largest;) {
+    /* One step is much like the last, so the first check comes shortly before that one's end. */
+    size_t check =
+        (size_t)fmax(krylov->fullness * (double)largest - 4, (double)step->source->terms + 3);
+    for (; !arnoldi->is_exhausted && arnoldi->basis.count < largest;) {
         if (!generator_may_go_on(generator, step->from, 0, err))
             return STEP_FAILED;
         if (!extend(&p, err))
@@ -269,7 +271,7 @@ enum step_result krylov_step(struct krylov *krylov, struct generator *generator,
         const size_t m = arnoldi->basis.count;
         if (m < check && m < largest && !arnoldi->is_exhausted)
             continue;
-        check = m + 2 + m / 8;
+        check = m + 2 + m / 24;
         krylov->fullness = (double)m / (double)largest;
         if (has_converged(&p))
             return finish(&p, err);

@@ -11,12 +11,6 @@ enum {
     EXPLICIT_WINDOW_TERMS = 10
 };
 
-/* A series' error does not carry over to later windows, so it may exceed the steps'. */
-static const double window_slack = 4, trim_share = 0.1, most_growth = 4;
-
-/* The first window ends after so many time scales of the fastest mode. */
-static const double first_window = 4;
-
 struct march *march_new(size_t size, size_t widest, size_t components, struct arena *arena)
 {
     struct march *march = arena_alloc(arena, 1, sizeof *march);
@@ -65,9 +59,6 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
     const size_t n = generator_size(flow->generator);
     march->flow = *flow;
     march->request = *request;
-    if (request->wants_series)
-        march->request.record.terms =
-            stepper_is_explicit(flow->stepper) ? EXPLICIT_WINDOW_TERMS : LEGENDRE_TERMS;
     march->from = march->clock = clock;
     if (start)
         memmove(march->state, start, n * sizeof *start);
@@ -82,8 +73,12 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
 
     const double horizon = flow->accuracy.horizon;
     const double quickest = horizon / (1 + horizon * generator_radius(flow->generator));
-    march->pace = pace_from(request->is_smooth ? horizon : first_window * quickest);
-    march->collocation.pace = march->pace;
+    windows_begin(&march->windows,
+                  flow->stepper == STEPPER_EXPONENTIAL ? LEGENDRE_TERMS : EXPLICIT_WINDOW_TERMS,
+                  flow->accuracy.tolerance, quickest);
+    if (request->is_smooth)
+        march->windows.pace = pace_from(horizon);
+    march->collocation.pace = pace_from(4 * quickest);
     runge_reset(&march->runge, flow->stepper == STEPPER_SSPRK ? &ssprk_scheme : &rk45_scheme,
                 quickest);
     propagator_reset(&march->propagator, flow->propagator);
@@ -93,8 +88,9 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
 static void mark_break(struct march *march)
 {
     if (march->request.is_smooth)
-        march->pace = pace_from(march->flow.accuracy.horizon);
-    march->pace.at_break = march->collocation.pace.at_break = march->runge.pace.at_break = true;
+        march->windows.pace = pace_from(march->flow.accuracy.horizon);
+    march->windows.pace.at_break = march->collocation.pace.at_break = march->runge.pace.at_break =
+        true;
 }
 
 void march_jolt(struct march *march)
@@ -129,6 +125,8 @@ static enum step_result cross(struct march *march, double to, struct step *windo
         blend_project(&flow->trajectory, -from, -to, generator_size(flow->generator), field->along,
                       march->scratch.states);
     }
+    if (march->request.wants_series)
+        march->request.record.terms = windows_terms(&march->windows, to - from);
     const bool records = recorder_begin(&march->recorder, &march->request.record,
                                         flow->generator->transposed, from, to);
     *window = (struct step){
@@ -143,45 +141,14 @@ static enum step_result cross(struct march *march, double to, struct step *windo
     return collocation_advance(&march->collocation, &march->propagator, field, window, err);
 }
 
-/* The number of terms before a tail whose norms add up to no more than `negligible`. */
-static size_t terms_needed(const double *norms, size_t terms, double negligible)
+/* Whether the window's series holds the state. */
+static bool keep_series(struct march *march, const struct step *window, double norm)
 {
-    while (terms > 1 && norms[terms - 1] <= negligible)
-        negligible -= norms[--terms];
-    return terms;
-}
-
-/* Accepts the window if its series holds the state, and sets the pace either way. */
-static bool judge(struct march *march, const struct step *window, double norm)
-{
-    const struct generator *generator = march->flow.generator;
-    const double length = window->to - window->from;
-    const double tolerance = fmax(window_slack * window->accuracy.tolerance, 2e-13);
-    march->series = recorder_series(&march->recorder);
-    const size_t terms = march->series.count;
-    double norms[LEGENDRE_TERMS];
-    double scale = fmax(fmax(march->norm, norm),
-                        fmax(step_floor(window, generator), VANISHED_NORM / tolerance));
-    for (size_t k = 0; k < terms; k++) {
-        norms[k] = generator_norm(generator, block_vector(march->series, k));
-        scale = fmax(scale, norms[k]);
-    }
-    const double ratio =
-        series_mismatch(generator_size(generator), generator_weights(generator), march->series,
-                        march->start, march->state, march->scratch.states.data) /
-        (tolerance * scale);
-    double factor = pace_factor(ratio, (double)terms, most_growth);
-    if (!(ratio <= 1) && !pace_is_sliver(window->from, window->to) &&
-        !step_leaves_rest(window, march->norm)) {
-        pace_reject(&march->pace, length, factor * factor);
-        return false;
-    }
-    /* If the steps' own errors drown the mismatch, the unused terms still show the room to grow. */
-    const double used = (double)terms_needed(norms, terms, tolerance * scale) + 1;
-    factor = fmax(factor, fmin(pow(tolerance, 1 / (double)terms - 1 / used), most_growth));
-    pace_accept(&march->pace, length, factor);
-    march->series.count = terms_needed(norms, terms, trim_share * tolerance * scale);
-    return true;
+    const struct window_result result = {recorder_series(&march->recorder), march->start,
+                                         march->norm, norm, march->scratch.states.data};
+    march->series = result.series;
+    march->series.count = windows_judge(&march->windows, march->flow.generator, window, &result);
+    return march->series.count > 0;
 }
 
 bool march_step(struct march *march, double stop, struct error *err)
@@ -193,9 +160,9 @@ bool march_step(struct march *march, double stop, struct error *err)
     memcpy(march->start, march->state, bytes);
     for (;; memcpy(march->state, march->start, bytes)) {
         struct step window;
-        const enum step_result result =
-            cross(march, wants_series ? pace_stop(&march->pace, march->clock, limit) : limit,
-                  &window, err);
+        const enum step_result result = cross(
+            march, wants_series ? pace_stop(&march->windows.pace, march->clock, limit) : limit,
+            &window, err);
         if (result == STEP_FAILED)
             return false;
         if (result == STEP_TOO_LONG)
@@ -203,7 +170,7 @@ bool march_step(struct march *march, double stop, struct error *err)
         const double norm = generator_norm(generator, march->state);
         if (!generator_may_go_on(generator, window.to, norm, err))
             return false;
-        if (wants_series && !judge(march, &window, norm))
+        if (wants_series && !keep_series(march, &window, norm))
             continue;
         march->from = window.from;
         march->clock = window.to;

@@ -6,6 +6,7 @@
 
 #include "worker/numerics/collocation.h"
 #include "worker/numerics/runge.h"
+#include "worker/numerics/windows.h"
 
 struct flow {
     enum field_kind kind;
@@ -37,7 +38,7 @@ struct march {
     double norm, peak; /* of the state: now, and the largest so far */
     struct recorder recorder;
 
-    struct pace pace;
+    struct windows windows;
     double *start;
     struct source source;
     struct source_scratch scratch; /* free for the caller between windows */

@@ -7,7 +7,12 @@ static const double safety = 0.9, least_factor = 0.1, stretch = 1.05;
 
 struct pace pace_from(double first)
 {
-    return (struct pace){first, first, true};
+    return (struct pace){first, DBL_MAX, false};
+}
+
+bool pace_expects_transient(const struct pace *pace)
+{
+    return pace->at_break && pace->opening < DBL_MAX;
 }
 
 static double proposal(const struct pace *pace)
@@ -27,7 +32,7 @@ void pace_accept(struct pace *pace, double length, double factor)
 {
     /* A step that was cut short, and went well, says nothing against the longer one. */
     pace->next = factor >= 1 ? fmax(proposal(pace), length * factor) : length * factor;
-    if (pace->at_break)
+    if (pace_expects_transient(pace))
         pace->opening = pace->next;
     pace->at_break = false;
 }
@@ -35,6 +40,8 @@ void pace_accept(struct pace *pace, double length, double factor)
 void pace_reject(struct pace *pace, double length, double factor)
 {
     pace->next = length * fmin(factor, safety);
+    if (pace->at_break)
+        pace->opening = pace->next;
 }
 
 double pace_factor(double ratio, double order, double most)

@@ -5,11 +5,15 @@
 
 struct pace {
     double next;
-    double opening; /* what was right just after the last break, where a transient may begin */
+    /* A transient may begin at a break. Once a step has failed at one, this is what was right just
+     * after the last. */
+    double opening;
     bool at_break;
 };
 
 struct pace pace_from(double first);
+
+bool pace_expects_transient(const struct pace *pace);
 
 /* Where the next step should end, on the way to `limit`. Leaves no sliver before it. */
 double pace_stop(const struct pace *pace, double from, double limit);

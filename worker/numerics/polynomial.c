@@ -147,7 +147,8 @@ static enum step_result finish(struct polynomial *polynomial, size_t n, const st
             return STEP_FAILED;
     }
     memcpy(step->state, polynomial->sum, n * sizeof *step->state);
-    vector_add(n, polynomial->expansion.end[degree], block_vector(ring, place), step->state);
+    vector_add(n, expansion_last_weight(&polynomial->expansion, degree), block_vector(ring, place),
+               step->state);
     return STEP_DONE;
 }
 

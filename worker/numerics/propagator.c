@@ -33,6 +33,7 @@ void propagator_reset(struct propagator *propagator, enum propagator_kind kind)
     propagator->polynomial.expansion.length = 0;
     propagator->limit = propagator->opening = DBL_MAX;
     propagator->streak = 0;
+    propagator->krylov.fullness = 0;
 }
 
 static bool is_polynomial(const struct propagator *propagator)
