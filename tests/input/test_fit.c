@@ -106,7 +106,7 @@ static void no_pulse_is_missed(void **state)
         {"1 / (1 + (1e8 * (t - e))^2)", 1e-8 * (atan(1e8 * M_E) + atan(1e8 * (10 - M_E))), 1e-9},
         {"tanh(1e8 * (t - 3)) - tanh(1e8 * (t - 3.000001))", 2e-6, 1e-8},
         {"cosh(1e7 * (t - e))^-2", 2e-7, 1e-9},
-        {"sin(t / 3)^1e10", 3 * sqrt(2 * M_PI / 1e10), 1e-5},
+        {"sin(t / 3)^1e7", 3 * sqrt(2 * M_PI / 1e7), 1e-7},
         {"mod(t, 0.1) < 1e-7", 1e-5, 1e-6},
         {"max(t, t * (t > 1)) + 1e6 * (5.1 < t < 5.100001)", 51, 1e-9},
     };

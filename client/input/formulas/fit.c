@@ -250,22 +250,25 @@ static double seek_end(struct fit *fit, double from, bool is_thorough)
     return from + good;
 }
 
+/* Fails if, in one instant at this size, the signal would add more than a share of its integral. */
+static void check_bounded(struct fit *fit, size_t index, double s, double size, double share)
+{
+    const double instant = BLUR * fit->landmarks.resolution / fit->signal->duration;
+    if (fit->has_failed || size * instant <= fmax(share, 1e3 * instant) * fit->mean[index])
+        return;
+    fit->has_failed = true;
+    error_set(fit->err, ERROR_INPUT, "it is unbounded or too sharp near t = %.12g",
+              fit->signal->origin + s);
+}
+
 /* No polynomial follows the signal for even an instant. A jump is harmless there; a pole is not. */
 static double bridge(struct fit *fit, double from)
 {
-    const double duration = fit->signal->duration, width = BLUR * fit->landmarks.resolution;
     const struct times *breaks = &fit->landmarks.breaks;
-    const double to = fmin(from + width, breaks->at[landmark_times_after(breaks, from)]);
+    const double to = fmin(from + BLUR * fit->landmarks.resolution, breaks->at[landmark_times_after(breaks, from)]);
     fit->terms = 1;
-    for (size_t i = 0; i < fit->signal->width; i++) {
-        const struct trial trial = try_piece(fit, i, from, to);
-        if (!(trial.size * width <= fmax(1e-9 * duration, 1e3 * width) * fit->mean[i]) &&
-            !fit->has_failed) {
-            fit->has_failed = true;
-            error_set(fit->err, ERROR_INPUT, "it is unbounded or too sharp near t = %.12g",
-                      fit->signal->origin + from);
-        }
-    }
+    for (size_t i = 0; i < fit->signal->width; i++)
+        check_bounded(fit, i, from, try_piece(fit, i, from, to).size, 1e-9);
     return to;
 }
 
@@ -281,8 +284,8 @@ static bool add_piece(struct fit *fit, double from, struct curve *curve)
         return false;
     if (curve->pieces == LIMIT_PIECES)
         return fail(fit->err, ERROR_INPUT,
-                    "it needs more than the limit of %d polynomial pieces; give it as a table",
-                    LIMIT_PIECES);
+                    "by t = %.9g it needs more than the limit of %d polynomial pieces; it is too fast or too noisy, so give it as a table",
+                    fit->signal->origin + from, LIMIT_PIECES);
     double *piece = curve_append(curve, from, to, fit->terms, fit->err);
     for (size_t k = 0; piece && k < fit->terms; k++)
         for (size_t i = 0; i < curve->width; i++)
@@ -298,13 +301,19 @@ static bool measure_means(struct fit *fit)
     for (size_t i = 0; i < fit->signal->width && !fit->has_failed; i++) {
         const struct expression *expression = fit->signal->expressions[i];
         spend(fit, expression, probes->count);
-        double before = fabs(value_at(fit, expression, 0));
+        double before = fabs(value_at(fit, expression, 0)), peak = before, peak_time = 0;
         for (size_t k = 1; k < probes->count && !fit->has_failed; k++) {
             const double size = fabs(value_at(fit, expression, probes->at[k]));
             const double share = (probes->at[k] - probes->at[k - 1]) / fit->signal->duration;
             fit->mean[i] += fmin(before, size) * share;
             before = size;
+            if (size > peak) {
+                peak = size;
+                peak_time = probes->at[k];
+            }
         }
+        if (fit->mean[i] > 0)
+            check_bounded(fit, i, peak_time, peak, 1e-3);
     }
     return !fit->has_failed;
 }

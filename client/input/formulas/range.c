@@ -71,17 +71,30 @@ static struct range ends(const struct function *f, struct range x)
     return between(function_value(f, x.low), function_value(f, x.high));
 }
 
+/* An angle is rounded to a double once its whole turns are gone. */
+static struct range blur_angle(struct range x)
+{
+    const long double size = magnitude(x).high;
+    const long double blur = fminl(size, 2 * EXPRESSION_PI) * DBL_EPSILON + size * LDBL_EPSILON;
+    return (struct range){x.low - blur, x.high + blur};
+}
+
 static struct range wave(const struct function *f, struct range x, long double crest)
 {
     if (!(x.high - x.low < 2 * EXPRESSION_PI))
         return (struct range){-1, 1};
-    const long double size = magnitude(x).high;
-    const long double noise = fminl(size, 2 * EXPRESSION_PI) * DBL_EPSILON + size * LDBL_EPSILON;
     const struct range y = widen(ends(f, x), DBL_EPSILON);
     return (struct range){
-        meets(x, crest + EXPRESSION_PI, 2 * EXPRESSION_PI) ? -1 : fmaxl(y.low - noise, -1),
-        meets(x, crest, 2 * EXPRESSION_PI) ? 1 : fminl(y.high + noise, 1),
+        meets(x, crest + EXPRESSION_PI, 2 * EXPRESSION_PI) ? -1 : fmaxl(y.low, -1),
+        meets(x, crest, 2 * EXPRESSION_PI) ? 1 : fminl(y.high, 1),
     };
+}
+
+/* The domain of asin may lie between two ends that are both outside it. */
+static struct range monotone(const struct function *f, struct range x)
+{
+    const struct range y = ends(f, widen(x, DBL_EPSILON));
+    return isnan(y.low) && holds_zero(x) ? everything : widen(y, DBL_EPSILON);
 }
 
 static struct range apply(const struct function *f, struct range x)
@@ -94,16 +107,15 @@ static struct range apply(const struct function *f, struct range x)
     case GRAPH_CORNER:
         return magnitude(x);
     case GRAPH_SINE:
-        return wave(f, x, EXPRESSION_PI / 2);
+        return wave(f, blur_angle(x), EXPRESSION_PI / 2);
     case GRAPH_COSINE:
-        return wave(f, x, 0);
+        return wave(f, blur_angle(x), 0);
     case GRAPH_TANGENT:
-        if (meets(x, EXPRESSION_PI / 2, EXPRESSION_PI))
+        if (meets(blur_angle(x), EXPRESSION_PI / 2, EXPRESSION_PI))
             return everything;
-        return widen(ends(f, x), 4 * DBL_EPSILON);
+        return widen(ends(f, blur_angle(x)), DBL_EPSILON);
     default:
-        x = f->graph == GRAPH_BOWL ? magnitude(x) : x;
-        return widen(ends(f, widen(x, DBL_EPSILON)), DBL_EPSILON);
+        return monotone(f, f->graph == GRAPH_BOWL ? magnitude(x) : x);
     }
 }
 
