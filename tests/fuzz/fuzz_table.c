@@ -11,6 +11,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                        stamped = clock_starting_at((struct timestamp){1700000000, 0, false});
     const struct table_options ways[] = {
         {0},
+        {.width = 1},
         {.clock = &plain, .width = 3},
         {.clock = &stamped, .width = 2, .decimal = ','},
         {.clock = &stamped, .time = "t", .column_count = 2, .columns = columns},

@@ -11,11 +11,28 @@ static void gives_the_values_of_mathematics(void **state)
         const char *text;
         double value;
     } cases[] = {
-        {"pi", M_PI}, {"2**t", 8}, {"-t^2", -9}, {"2^t^2", 512}, {"2^-t", 0.125}, {"12/t/2", 2},
-        {"1 - t - 1", -3}, {"1.5D+01 * .5", 7.5}, {"1 < t < 2", 0}, {"2 < t <= 3", 1}, {"t == 3", 1},
-        {"t > 1 and t > 4 or t != 0", 1}, {"(t > 1) & (t < 2)", 0}, {"t > 4 ? 1 : t > 2 ? 5 : 6", 5},
-        {"if(t < 0, sqrt(-t), 7)", 7}, {"mod(-t, 2)", 1}, {"t % 2", 1}, {"max(1, t, 2)", 3},
-        {"log(e^t)", 3}, {"log10(1000)", 3}, {"atan2(t, -t)", 0.75 * M_PI}, {"step(t - 3)", 1},
+        {"pi", M_PI},
+        {"2**t", 8},
+        {"-t^2", -9},
+        {"2^t^2", 512},
+        {"2^-t", 0.125},
+        {"12/t/2", 2},
+        {"1 - t - 1", -3},
+        {"1.5D+01 * .5", 7.5},
+        {"1 < t < 2", 0},
+        {"2 < t <= 3", 1},
+        {"t == 3", 1},
+        {"t > 1 and t > 4 or t != 0", 1},
+        {"(t > 1) & (t < 2)", 0},
+        {"t > 4 ? 1 : t > 2 ? 5 : 6", 5},
+        {"if(t < 0, sqrt(-t), 7)", 7},
+        {"mod(-t, 2)", 1},
+        {"t % 2", 1},
+        {"max(1, t, 2)", 3},
+        {"log(e^t)", 3},
+        {"log10(1000)", 3},
+        {"atan2(t, -t)", 0.75 * M_PI},
+        {"step(t - 3)", 1},
     };
     struct arena arena = {0};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
@@ -34,10 +51,13 @@ static void explains_each_mistake(void **state)
 {
     (void)state;
     const char *const cases[][2] = {
-        {"0,5", "with a point"}, {"t=3", "`==`"}, {"2t", "with `*`"}, {"sin t", "in brackets"},
-        {"sin(t", "`)` is missing"}, {"sinn(t)", "no function `sinn`"}, {"1 + x", "character 5"},
-        {"_pi", "is unknown"}, {"", "must come here"}, {"t +", "must come here"}, {"t)", "cannot follow"},
-        {"sin(t, 1)", "`)` is missing"}, {"max(t)", "`,` is missing"},
+        {"0,5", "with a point"},      {"t=3", "`==`"},
+        {"2t", "with `*`"},           {"sin t", "in brackets"},
+        {"sin(t", "`)` is missing"},  {"sinn(t)", "no function `sinn`"},
+        {"1 + x", "character 5"},     {"_pi", "is unknown"},
+        {"", "must come here"},       {"t +", "must come here"},
+        {"t)", "cannot follow"},      {"sin(t, 1)", "`)` is missing"},
+        {"max(t)", "`,` is missing"},
     };
     struct arena arena = {0};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
@@ -58,10 +78,22 @@ static void bounds_hold_every_value(void **state)
 {
     (void)state;
     const char *const texts[] = {
-        "sin(3*t) * cos(t) - t", "tan(t)", "t^2 - t^3", "t^-1 + t^-2", "abs(t)^t", "(-t)^2.5", "2^t",
-        "cosh(t) / (t - 1)", "mod(t, 0.7) + mod(1, t)", "atan2(t, 1 - t)", "atan2(sin(t), cos(t))",
-        "min(t, -t) * max(t, 1)", "(t < 1) + (t >= 0) + (floor(t) == 1)", "if(t > 0, sqrt(t), exp(t))",
-        "erfc(t) + acos(t) + log(t)", "sign(t) - round(t)",
+        "sin(3*t) * cos(t) - t",
+        "tan(t)",
+        "t^2 - t^3",
+        "t^-1 + t^-2",
+        "abs(t)^t",
+        "(-t)^2.5",
+        "2^t",
+        "cosh(t) / (t - 1)",
+        "mod(t, 0.7) + mod(1, t)",
+        "atan2(t, 1 - t)",
+        "atan2(sin(t), cos(t))",
+        "min(t, -t) * max(t, 1)",
+        "(t < 1) + (t >= 0) + (floor(t) == 1)",
+        "if(t > 0, sqrt(t), exp(t))",
+        "erfc(t) + acos(t) + log(t)",
+        "sign(t) - round(t)",
     };
     struct arena arena = {0};
     uint64_t seed = 3;

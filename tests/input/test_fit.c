@@ -144,12 +144,9 @@ static void copes_with_singular_points_and_rounding_noise(void **state)
 static void refuses_what_it_cannot_follow(void **state)
 {
     const char *const cases[][2] = {
-        {"1 / t", "infinite at t = 0"},
-        {"sqrt(t - 1)", "undefined at t = 0"},
-        {"1 / (t - pi)", "near t = 3.14159"},
-        {"tan(t)", "near t = 1.57079"},
-        {"exp(100 * t)", "infinite"},
-        {"sin(1e7 * t)", "as a table"},
+        {"1 / t", "infinite at t = 0"},       {"sqrt(t - 1)", "undefined at t = 0"},
+        {"1 / (t - pi)", "near t = 3.14159"}, {"tan(t)", "near t = 1.57079"},
+        {"exp(100 * t)", "infinite"},         {"sin(1e7 * t)", "as a table"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         struct curve curve;

@@ -37,8 +37,10 @@ static void rounds_correctly_beside_ties(void **state)
         snprintf(text, sizeof text, "%.*Le", i % 2 ? 18 : 110, tie);
         agree_with_strtod(text);
     }
-    const char *const edges[] = {"9007199254740993", "4.9e-324", "2.4e-324", "1e309", "-0", "0e999999999999",
-                                 "1e-999999999999", "000.000", ".5", "5.", "+1.7976931348623157E+308"};
+    const char *const edges[] = {
+        "9007199254740993",        "4.9e-324",        "2.4e-324", "1e309", "-0",
+        "0e999999999999",          "1e-999999999999", "000.000",  ".5",    "5.",
+        "+1.7976931348623157E+308"};
     for (size_t i = 0; i < sizeof edges / sizeof *edges; i++)
         agree_with_strtod(edges[i]);
 }
@@ -50,7 +52,8 @@ static void reads_complex_numbers_and_refuses_fragments(void **state)
     assert_true(number_parse(bytes_of("(1.5D+01-2j)"), &z) && z.real == 15 && z.imaginary == -2);
     assert_true(number_parse(bytes_of("1 + 2i"), &z) && z.real == 1 && z.imaginary == 2);
     assert_true(number_parse(bytes_of("-3e1j"), &z) && z.real == 0 && z.imaginary == -30);
-    const char *const wrong[] = {"", ".", "-", "1e", "1e+", "0x10", "1.2.3", "1,5", "1 2", "i", "1+j", "(1)"};
+    const char *const wrong[] = {"",      ".",   "-",   "1e", "1e+", "0x10",
+                                 "1.2.3", "1,5", "1 2", "i",  "1+j", "(1)"};
     for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++)
         assert_false(number_parse(bytes_of(wrong[i]), &z));
 }
@@ -58,8 +61,9 @@ static void reads_complex_numbers_and_refuses_fragments(void **state)
 static void reads_timestamps(void **state)
 {
     (void)state;
-    const char *const same[] = {"2023-11-14T22:13:20Z", "2023-11-14 22:13:20", "20231114T221320",
-                                "2023-11-14T23:43:20+01:30", "2023-11-14T17:13:20.000-05", "2023/11/14 22:13:20 UTC"};
+    const char *const same[] = {
+        "2023-11-14T22:13:20Z",      "2023-11-14 22:13:20",        "20231114T221320",
+        "2023-11-14T23:43:20+01:30", "2023-11-14T17:13:20.000-05", "2023/11/14 22:13:20 UTC"};
     struct timestamp stamp;
     for (size_t i = 0; i < sizeof same / sizeof *same; i++) {
         assert_true(timestamp_parse(bytes_of(same[i]), &stamp));
@@ -67,8 +71,9 @@ static void reads_timestamps(void **state)
     }
     assert_true(timestamp_parse(bytes_of("1969-12-31T23:59:59,25"), &stamp));
     assert_true(stamp.seconds == -1 && stamp.fraction == 0.25 && !stamp.has_zone);
-    const char *const wrong[] = {"2023-02-29", "2023-13-01", "2023-01-00", "20231114", "01/02/2024",
-                                 "2023-11-14T25:00", "2023-11-14 10:00 PM", "2023-11-14T10:00+1"};
+    const char *const wrong[] = {
+        "2023-02-29", "2023-13-01",       "2023-01-00",          "20231114",
+        "01/02/2024", "2023-11-14T25:00", "2023-11-14 10:00 PM", "2023-11-14T10:00+1"};
     for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++)
         assert_false(timestamp_parse(bytes_of(wrong[i]), &stamp));
 }

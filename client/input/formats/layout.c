@@ -11,6 +11,10 @@
 #define refuse(err, ...) fail(err, ERROR_INPUT, __VA_ARGS__)
 #define NO_COLUMN SIZE_MAX
 
+enum {
+    DOUBTFUL_LINES = 3
+};
+
 /* What one pass over the rows of numbers finds. */
 struct extent {
     size_t first;         /* the first column that is not empty throughout */
@@ -97,21 +101,32 @@ static void keep_as_header(struct layout *layout, const struct row *row)
     (void)rows_next(&cursor, &layout->header);
 }
 
-/* The numbers begin after the last line of text that comes before a faultless row. A title may
- * begin with a number, but a header is the last such line and has a word in its first cell. */
+static bool is_mostly_numbers(const struct row *row)
+{
+    const size_t numbers = count_kind(row, 0, CELL_NUMBER);
+    return numbers >= 2 && 2 * numbers > row->filled;
+}
+
+/* A comment serves as the header only where no other line does. */
+static bool may_be_header(const struct row *row, const struct row *header, bool follows_numbers)
+{
+    return !row->is_comment || (!follows_numbers && (header->count == 0 || header->is_comment));
+}
+
+/* The numbers begin after the last line of text that comes before a faultless row, and that line
+ * is the header. A few lines of a title may begin with a number, as a date does. */
 static bool find_data(struct cursor cursor, const struct table_options *options,
                       struct layout *layout, struct row *row)
 {
     size_t doubtful = 0;
-    while (doubtful < 3 && rows_next(&cursor, row)) {
+    while (doubtful < DOUBTFUL_LINES && rows_next(&cursor, row)) {
         if (may_be_data(row, &layout->header)) {
             if (doubtful++ == 0)
                 layout->data = row->start;
-            if (is_surely_data(row, options))
+            if (is_surely_data(row, options) || is_mostly_numbers(row))
                 break;
-        } else if (!row->is_comment ||
-                   (doubtful == 0 && (layout->header.count == 0 || layout->header.is_comment))) {
-            if (doubtful > 0 && count_kind(row, 0, CELL_NUMBER) > 0 && row->filled > 2)
+        } else if (may_be_header(row, &layout->header, doubtful > 0)) {
+            if (doubtful > 0 && count_kind(row, 0, CELL_NUMBER) > 0)
                 break;
             keep_as_header(layout, row);
             doubtful = 0;
@@ -355,11 +370,11 @@ static bool check_first_row(const struct layout *layout, struct row *row, struct
                   line);
 }
 
-bool layout_find(struct bytes text, const struct table_options *options, struct layout *layout,
+bool layout_find(struct cursor start, const struct table_options *options, struct layout *layout,
                  struct error *err)
 {
     *layout = (struct layout){0};
-    const struct cursor start = rows_begin(text);
+
     struct row row = {0};
     const bool uses_names = find_data_by_names(start, options, layout, &row);
     if (!uses_names)

@@ -13,7 +13,7 @@ struct layout {
 };
 
 /* Release the layout whether or not this succeeds. */
-bool layout_find(struct bytes text, const struct table_options *options, struct layout *layout,
+bool layout_find(struct cursor start, const struct table_options *options, struct layout *layout,
                  struct error *err);
 
 /* Reads the next row of numbers, passing over comments and repeats of the header. */

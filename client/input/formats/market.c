@@ -257,6 +257,15 @@ static void store(struct array *array, size_t i, size_t j, struct number value)
         array->imaginary[i * array->shape[1] + j] = value.imaginary;
 }
 
+static size_t count_entries(struct reader r)
+{
+    size_t count = 0;
+    for (; find_content(&r); count++)
+        while (r.at < r.end && !text_is_line_end(*r.at))
+            r.at++;
+    return count;
+}
+
 /* Column after column; under a symmetry, only the lower triangle. */
 static bool read_dense(struct reader *r, struct array *array, struct arena *arena,
                        struct error *err)
@@ -264,9 +273,11 @@ static bool read_dense(struct reader *r, struct array *array, struct arena *aren
     *array = (struct array){.rank = 2, .shape = {r->rows, r->columns}};
     if (!array_measure(array, err))
         return false;
-    const size_t below = r->symmetry == SKEW_SYMMETRIC;
-    r->entries =
-        r->symmetry == GENERAL ? array->count : (array->count + r->rows) / 2 - below * r->rows;
+    const size_t triangle = (array->count + r->rows) / 2;
+    /* SciPy writes the zero diagonal of a complex skew-symmetric matrix, against the standard. */
+    const size_t below = r->symmetry == SKEW_SYMMETRIC &&
+                         (r->field != FIELD_COMPLEX || count_entries(*r) != triangle);
+    r->entries = r->symmetry == GENERAL ? array->count : triangle - below * r->rows;
     if (!check_room(r, err) || !array_alloc_dense(array, r->field == FIELD_COMPLEX, arena, err))
         return false;
     for (size_t k = 0, i = below, j = 0; k < r->entries; k++) {

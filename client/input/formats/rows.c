@@ -10,6 +10,7 @@
 enum {
     QUOTED_LIMIT = 4096, /* bytes; past them, an opening quote is taken for a stray one */
     SAMPLE_BYTES = 2048, /* of whole lines, to choose the separator by */
+    CLEAN_WEIGHT = 8,
     FIRST_ROOM = 64,
 };
 
@@ -33,9 +34,13 @@ static bool ends_cell(const struct cursor *cursor, const char *at)
 
 static const char *find_cell_end(const struct cursor *cursor, const char *at)
 {
-    while (!ends_cell(cursor, at))
-        at++;
-    return at;
+    for (;; at++) {
+        /* Digits, signs and points are nearly all of a table, and none of them ends a cell. */
+        while (at < cursor->end && *at >= '-' && *at <= '9')
+            at++;
+        if (ends_cell(cursor, at))
+            return at;
+    }
 }
 
 /* Within quotes, a quote is written twice. */
@@ -109,13 +114,23 @@ static void add_cell(struct row *row, struct bytes cell)
         row->filled = row->count;
 }
 
+/* #N/A, #REF! and the like begin no comment. */
+static bool is_spreadsheet_error(struct bytes text)
+{
+    size_t i = 1;
+    while (i < text.size && text.data[i] >= '/' && text.data[i] <= 'Z' && text.data[i] != '?')
+        i++;
+    return bytes_begin(text, "#N/A") || bytes_begin(text, "#NV;") ||
+           (i > 2 && i < text.size && (text.data[i] == '!' || text.data[i] == '?'));
+}
+
 static bool pass_comment_mark(struct cursor *cursor)
 {
     const char *at = pass_padding(cursor, cursor->at);
     const struct bytes rest = {at, (size_t)(cursor->end - at)};
     const bool is_comment = rest.size > 0 && !text_is_digit(*at) &&
                             (*at == '%' || *at == '!' || bytes_begin(rest, "//") ||
-                             (*at == '#' && !bytes_begin(rest, "#N/A")));
+                             (*at == '#' && !is_spreadsheet_error(rest)));
     if (is_comment)
         cursor->at = at + (*at == '/' ? 2 : 1);
     return is_comment;
@@ -170,19 +185,24 @@ static size_t count_digits(struct bytes text)
     return count;
 }
 
-/* The digits that a separator leaves in well-formed cells, or 0 if it splits no such row. */
+/* The digits that a separator leaves in well-formed cells, or 0 if it splits no such row. Rows
+ * without any text count far more, since a title may hold numbers too. */
 static size_t score(struct cursor sample, struct row *row)
 {
-    size_t digits = 0;
+    size_t total = 0;
     bool splits = sample.separator == ' ';
     while (rows_next_content(&sample, row)) {
-        const size_t before = digits;
-        for (size_t i = 0; i < row->count; i++)
-            if (cell_kind(row->cells[i]) != CELL_TEXT)
-                digits += count_digits(row->cells[i]);
-        splits = splits || (digits > before && row->count > 1);
+        size_t digits = 0;
+        bool is_clean = row->count > 1;
+        for (size_t i = 0; i < row->count; i++) {
+            const bool is_text = cell_kind(row->cells[i]) == CELL_TEXT;
+            digits += is_text ? 0 : count_digits(row->cells[i]);
+            is_clean = is_clean && !is_text;
+        }
+        splits = splits || (digits > 0 && row->count > 1);
+        total += is_clean ? CLEAN_WEIGHT * digits : digits;
     }
-    return splits ? digits : 0;
+    return splits ? total : 0;
 }
 
 static const char *find_line_end(const char *at, const char *end)
@@ -223,7 +243,8 @@ struct cursor rows_begin(struct bytes text)
             continue;
         const struct cursor candidate = {best.at, best.end, 1, *separator};
         const size_t points = score_text(candidate, &row);
-        if (points > best_score) {
+        /* Blanks split a table of tabs nearly as well, but lose its empty cells. */
+        if (points > best_score + best_score / CLEAN_WEIGHT) {
             best_score = points;
             best = candidate;
         }

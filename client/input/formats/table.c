@@ -154,13 +154,44 @@ static bool read_rows(const struct layout *layout, struct table_options options,
     return true;
 }
 
+/* Two columns of whole numbers under no heading of two names may be one with decimal commas. */
+static bool may_be_one_column(const struct layout *layout)
+{
+    const struct cursor data = layout->data;
+    return data.separator == ',' && layout->width == 2 && layout->rows > 1 &&
+           layout->header.filled < 2 && !memchr(data.at, '.', (size_t)(data.end - data.at));
+}
+
+static bool find_layout(struct bytes text, const struct table_options *options,
+                        struct layout *layout, struct error *err)
+{
+    struct cursor start = rows_begin(text);
+    const bool ok = layout_find(start, options, layout, err);
+    if (options->width != 1 || start.separator != ',' || (ok && !may_be_one_column(layout)))
+        return ok;
+    layout_release(layout);
+    start.separator = ';';
+    return layout_find(start, options, layout, err);
+}
+
+/* Noughts and ones are a plausible matrix, but a poor set of decimals. */
+static bool has_long_second_column(const struct array *array)
+{
+    for (size_t k = 1; k < array->count; k += 2)
+        if (array->real[k] > 1)
+            return true;
+    return false;
+}
+
 bool table_read(struct bytes text, const struct table_options *options, struct table *table,
                 struct arena *arena, struct error *err)
 {
     struct layout layout;
     struct row row = {0};
-    const bool ok = layout_find(text, options, &layout, err) &&
+    const bool ok = find_layout(text, options, &layout, err) &&
                     read_rows(&layout, *options, &row, table, arena, err);
+    if (ok && !options->clock && may_be_one_column(&layout))
+        table->may_be_one_column = has_long_second_column(&table->array);
     row_release(&row);
     layout_release(&layout);
     return ok;

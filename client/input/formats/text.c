@@ -30,10 +30,21 @@ static const char *wide_encoding(struct bytes text)
     return NULL;
 }
 
+static size_t count_ascii_words(struct bytes text)
+{
+    size_t i = 0;
+    for (uint64_t word; i + sizeof word <= text.size; i += sizeof word) {
+        memcpy(&word, text.data + i, sizeof word);
+        if (word & 0x8080808080808080U)
+            break;
+    }
+    return i / sizeof(uint64_t);
+}
+
 static bool is_utf8(struct bytes text)
 {
     size_t owed = 0;
-    for (size_t i = 0; i < text.size; i++) {
+    for (size_t i = sizeof(uint64_t) * count_ascii_words(text); i < text.size; i++) {
         const unsigned char byte = (unsigned char)text.data[i];
         if (byte < 0x80 && owed == 0)
             continue;
@@ -104,6 +115,9 @@ static size_t trailing_space(struct bytes text)
 
 struct bytes text_trim(struct bytes text)
 {
+    if (text.size > 0 && (signed char)text.data[0] > ' ' &&
+        (signed char)text.data[text.size - 1] > ' ')
+        return text;
     for (size_t length; (length = text_leading_space(text)) > 0;)
         text = bytes_after(text, length);
     for (size_t length; (length = trailing_space(text)) > 0;)

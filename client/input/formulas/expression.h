@@ -34,6 +34,7 @@ struct expression {
     size_t variable;
     const struct function *function;
     const struct expression *operands[3]; /* NULL after the last */
+    unsigned uses;                        /* a bit for each variable in it */
     size_t cost;                          /* nodes that an evaluation may visit */
 };
 

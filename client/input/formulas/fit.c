@@ -8,11 +8,12 @@
 #include <string.h>
 
 enum {
-    SAMPLES = 16384, /* evenly spaced, as a second opinion beside the landmarks */
-    GLANCE = 16,     /* probes that a candidate must pass while its length is being sought */
-    BLOCK = 16,      /* points compared at once */
-    BLUR = 16,       /* resolutions around a break, within which either side's value is right */
-    REFINEMENTS = 5, /* bisections of a piece's length, to 3 % */
+    SAMPLES = 16384,   /* evenly spaced, as a second opinion beside the landmarks */
+    GLANCE = 16,       /* probes that a candidate must pass while its length is being sought */
+    BLOCK = 16,        /* points compared at once */
+    BLUR = 16,         /* resolutions around a break, within which either side's value is right */
+    SPOT_CHECKS = 256, /* also the pieces after which they are made */
+    REFINEMENTS = 5,   /* bisections of a piece's length, to 3 % */
 };
 
 static const double accuracy = 2e-13;
@@ -265,15 +266,34 @@ static void check_bounded(struct fit *fit, size_t index, double s, double size, 
 static double bridge(struct fit *fit, double from)
 {
     const struct times *breaks = &fit->landmarks.breaks;
-    const double to = fmin(from + BLUR * fit->landmarks.resolution, breaks->at[landmark_times_after(breaks, from)]);
+    const double to = fmin(from + BLUR * fit->landmarks.resolution,
+                           breaks->at[landmark_times_after(breaks, from)]);
     fit->terms = 1;
     for (size_t i = 0; i < fit->signal->width; i++)
         check_bounded(fit, i, from, try_piece(fit, i, from, to).size, 1e-9);
     return to;
 }
 
+/* Spares the seconds that it takes to reach the limit of pieces, if they are too short everywhere.
+ */
+static bool is_hopeless(struct fit *fit)
+{
+    const double duration = fit->signal->duration, width = 2 * duration / LIMIT_PIECES;
+    for (size_t i = 1; i <= SPOT_CHECKS; i++) {
+        const double from = fmod((double)i * M_SQRT2, 1) * (duration - width);
+        if (fits(fit, from, from + width, false))
+            return false;
+    }
+    return true;
+}
+
 static bool add_piece(struct fit *fit, double from, struct curve *curve)
 {
+    if (curve->pieces == LIMIT_PIECES || (curve->pieces == SPOT_CHECKS && is_hopeless(fit)))
+        return fail(fit->err, ERROR_INPUT,
+                    "it changes too fast, or is too noisy, for the limit of %d polynomial pieces; "
+                    "give it as a table",
+                    LIMIT_PIECES);
     double to = seek_end(fit, from, false);
     if (to == from || !fits(fit, from, to, true)) {
         to = seek_end(fit, from, true);
@@ -282,10 +302,6 @@ static bool add_piece(struct fit *fit, double from, struct curve *curve)
     }
     if (fit->has_failed)
         return false;
-    if (curve->pieces == LIMIT_PIECES)
-        return fail(fit->err, ERROR_INPUT,
-                    "by t = %.9g it needs more than the limit of %d polynomial pieces; it is too fast or too noisy, so give it as a table",
-                    fit->signal->origin + from, LIMIT_PIECES);
     double *piece = curve_append(curve, from, to, fit->terms, fit->err);
     for (size_t k = 0; piece && k < fit->terms; k++)
         for (size_t i = 0; i < curve->width; i++)

@@ -59,15 +59,15 @@ static bool take(struct parser *p, const char *token)
 
 static const struct expression *build(struct parser *p, struct expression node)
 {
-    bool is_constant = node.operation != OPERATION_VARIABLE;
+    node.uses = node.operation == OPERATION_VARIABLE ? 1U << node.variable : 0;
     node.cost = 1;
     for (size_t i = 0; i < 3 && node.operands[i]; i++) {
-        is_constant = is_constant && node.operands[i]->operation == OPERATION_CONSTANT;
+        node.uses |= node.operands[i]->uses;
         node.cost += node.operands[i]->cost;
     }
     if (node.cost > LIMIT_FORMULA)
         return refuse(p, "it has more than the limit of %d operations", LIMIT_FORMULA);
-    if (is_constant)
+    if (node.uses == 0)
         node = (struct expression){.constant = expression_value(&node, NULL), .cost = 1};
     const struct expression *copy = arena_copy(p->arena, &node, 1, sizeof node);
     if (!copy)

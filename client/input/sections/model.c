@@ -152,7 +152,7 @@ static void read_plugin_size(struct loader *l, const struct node *model, const s
     struct array array;
     if (!initial || (initial->kind != NODE_LIST && !source_is_file(l, initial)))
         (void)loader_require(l, model, "size", "128");
-    else if (source_array(l, initial, &array))
+    else if (source_array(l, initial, 1, &array))
         l->unknowns = array.row ? array.shape[0] * array.shape[1] : array.count;
     if (l->unknowns > PROBLEM_SIZE_LIMIT) {
         (void)loader_mistake(l, model, "the state is past the limit of %d numbers",

@@ -109,7 +109,8 @@ static double *read_repeated(struct loader *l, const struct node *node, const ch
     struct array array;
     const size_t count = signal->rows * signal->width;
     double *values = NULL;
-    if (source_array(l, node, &array) && check_like_signal(l, node, name, signal, is_bound, &array))
+    if (source_array(l, node, signal->width, &array) &&
+        check_like_signal(l, node, name, signal, is_bound, &array))
         values = loader_alloc(l, node, count, sizeof *values);
     for (size_t k = 0; values && k < count; k++)
         values[k] = array.real[k % array.count];

@@ -69,7 +69,7 @@ static bool read_times(struct loader *l, const struct node *node, struct rows *r
         return ok;
     }
     struct array array;
-    if (!source_array(l, node, &array) || !make_dense(l, node, &array))
+    if (!source_array(l, node, 1, &array) || !make_dense(l, node, &array))
         return false;
     char shape[ARRAY_SHAPE_TEXT];
     if (array.imaginary ||
@@ -83,13 +83,13 @@ static bool read_times(struct loader *l, const struct node *node, struct rows *r
     return true;
 }
 
-static bool read_lists(struct loader *l, const struct node *map, struct rows *rows)
+static bool read_lists(struct loader *l, const struct node *map, size_t width, struct rows *rows)
 {
     const struct node *times = loader_require(l, map, "times", "[0, 1, 2]");
     const struct node *values = rows->values_node = loader_require(l, map, "values", "[0, 5, 0]");
     const bool has_times = times && read_times(l, times, rows);
     struct array *array = &rows->values;
-    if (!values || !source_array(l, values, array) || !has_times)
+    if (!values || !source_array(l, values, width, array) || !has_times)
         return false;
     const size_t count = rows->count;
     const bool is_flat = array->rank < 2 || (array->rank == 2 && array->shape[0] == 1);
@@ -177,7 +177,7 @@ static bool read_rows(struct loader *l, const struct node *node, size_t width, s
                                   "`%s` belongs to a table",
                                   keys[i]);
     if (has_lists)
-        return read_lists(l, node, rows);
+        return read_lists(l, node, width, rows);
     const struct node *file = loader_require(l, node, "table", "data.csv");
     return file && read_table(l, node, file, width, rows);
 }

@@ -103,6 +103,11 @@ bool source_table(struct loader *l, const struct node *node, const struct table_
                     "%s: line %zu has fewer cells than the header; those at its end count "
                     "as missing",
                     name, table->short_line);
+    if (table->may_be_one_column && options->width == 0)
+        loader_note(l, node,
+                    "%s: this was read as two columns of whole numbers; if its commas are decimal, "
+                    "write points",
+                    name);
     return true;
 }
 
@@ -156,14 +161,14 @@ static bool read_inline(struct loader *l, const struct node *node, struct array 
     return read_entries(l, node, array, 0, 0);
 }
 
-bool source_array(struct loader *l, const struct node *node, struct array *array)
+bool source_array(struct loader *l, const struct node *node, size_t columns, struct array *array)
 {
     if (node->kind == NODE_MAP)
         return loader_mistake(l, node, "a number, a list or a file must stand here, not a mapping");
     if (!source_is_file(l, node))
         return read_inline(l, node, array);
     struct table table;
-    if (!source_table(l, node, &(struct table_options){0}, &table))
+    if (!source_table(l, node, &(struct table_options){.width = columns}, &table))
         return false;
     *array = table.array;
     return true;

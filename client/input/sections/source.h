@@ -11,8 +11,9 @@ bool source_is_file(struct loader *l, const struct node *node);
 bool source_table(struct loader *l, const struct node *node, const struct table_options *options,
                   struct table *table);
 
-/* Reads a number, a nested list or a file, into the scratch arena. A null in a list is NaN. */
-bool source_array(struct loader *l, const struct node *node, struct array *array);
+/* Reads a number, a nested list or a file, into the scratch arena. A null in a list is NaN.
+ * `columns` is how many are expected, or 0: it settles whether 0,5 is one number or two. */
+bool source_array(struct loader *l, const struct node *node, size_t columns, struct array *array);
 
 /* Makes the job complex if the array is. Fails if the job must be read again for that. */
 bool source_admit(struct loader *l, const struct node *node, const struct array *array);

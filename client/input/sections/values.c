@@ -1,6 +1,6 @@
 #include "client/input/sections/values.h"
 
-#include "client/input/formulas/expression.h"
+#include "client/input/formulas/field.h"
 #include "client/input/sections/source.h"
 
 #include <math.h>
@@ -16,7 +16,7 @@ static bool read_matrix(struct loader *l, const struct node *node, const char *n
                         struct array *array)
 {
     char shape[ARRAY_SHAPE_TEXT];
-    if (!source_array(l, node, array) || !source_admit(l, node, array))
+    if (!source_array(l, node, l->unknowns, array) || !source_admit(l, node, array))
         return false;
     if (array->rank < 2) {
         array->rank = 2;
@@ -116,12 +116,9 @@ static bool refuse_extents(struct loader *l, const struct node *node, const stru
     if (form->columns > 1)
         return source_refuse(l, node, "%s is %s, but must be %zu x %zu", form->name, shape, n,
                              form->columns);
-    if (!is_on_grid(l, form)) {
-        const bool may_be_commas = array->rank == 2 && array->shape[0] == n && array->shape[1] == 2;
-        return source_refuse(l, node, "%s is %s, but must have %zu %s%s", form->name, shape, n,
-                             form->columns == 1 ? "numbers" : "rows",
-                             may_be_commas ? "; if its commas are decimal, write points" : "");
-    }
+    if (!is_on_grid(l, form))
+        return source_refuse(l, node, "%s is %s, but must have %zu %s", form->name, shape, n,
+                             form->columns == 1 ? "numbers" : "rows");
     const size_t fields = n / (nx * ny);
     const struct array wanted = fields == 1 ? (struct array){.rank = 2, .shape = {ny, nx}}
                                             : (struct array){.rank = 3, .shape = {fields, ny, nx}};
@@ -172,18 +169,9 @@ static bool evaluate_field(struct loader *l, const struct node *node, size_t len
     if (!expression)
         return loader_mistake(l, node, "this is no file, and no expression: %s", err.text);
     *array = (struct array){.rank = 1, .shape = {length}};
-    if (!array_alloc_dense(array, false, &l->scratch, &err))
+    if (!array_alloc_dense(array, false, &l->scratch, &err) ||
+        !field_evaluate(expression, nx, ny, array->real, &err))
         return loader_mistake(l, node, "%s", err.text);
-    for (size_t j = 0; j < ny; j++) {
-        long double at[] = {0, EXPRESSION_PI * ((long double)(2 * j) / ny)};
-        for (size_t i = 0; i < nx; i++) {
-            at[0] = EXPRESSION_PI * ((long double)(2 * i) / nx);
-            array->real[j * nx + i] = (double)expression_value(expression, at);
-            if (!isfinite(array->real[j * nx + i]))
-                return loader_mistake(l, node, "this is not finite at x = %.6Lg, y = %.6Lg", at[0],
-                                      at[1]);
-        }
-    }
     for (size_t k = nx * ny; k < length; k++)
         array->real[k] = array->real[k - nx * ny];
     return true;
@@ -231,15 +219,16 @@ static bool read_numbers(struct loader *l, const struct node *node, const struct
     if (form->length == 0 && has_formula)
         return false; /* whether it makes sense depends on a model that is itself mistaken */
     if (!is_on_grid(l, form) || form->length == 0)
-        return source_array(l, node, array);
+        return source_array(l, node, form->columns, array);
     const size_t fields = form->length / (l->problem->equation.nx * l->problem->equation.ny);
     if (node->kind == NODE_LIST && node->count == fields && (has_formula || fields < form->length))
         return read_fields(l, node, form, array);
     if (node->kind == NODE_LIST && has_formula)
         return loader_mistake(l, node, "this lists %zu expressions, but the model has %zu field%s",
                               node->count, fields, fields == 1 ? "" : "s");
-    return has_formula ? evaluate_field(l, node, form->length, array)
-                       : source_array(l, node, array);
+    return has_formula
+               ? evaluate_field(l, node, form->length, array)
+               : source_array(l, node, form->columns > 0 ? l->problem->equation.nx : 0, array);
 }
 
 /* Gives a dense array of `length` rows, or a lone number. */

@@ -11,7 +11,8 @@ static json_t *numbers(const double *values, size_t count)
 {
     json_t *list = values ? json_array() : json_null();
     for (size_t i = 0; values && i < count; i++)
-        json_array_append_new(list, isfinite(values[i]) ? json_real(values[i]) : json_sprintf("%g", values[i]));
+        json_array_append_new(list, isfinite(values[i]) ? json_real(values[i])
+                                                        : json_sprintf("%g", values[i]));
     return list;
 }
 
@@ -37,7 +38,8 @@ static json_t *matrix(const struct matrix *a, struct arena *arena)
 
 static json_t *series(const struct series *s)
 {
-    return json_pack("{so so}", "times", numbers(s->times, s->rows), "values", numbers(s->values, s->rows * s->width));
+    return json_pack("{so so}", "times", numbers(s->times, s->rows), "values",
+                     numbers(s->values, s->rows * s->width));
 }
 
 static json_t *inputs(const struct problem *problem, const struct inputs *in)
@@ -45,18 +47,24 @@ static json_t *inputs(const struct problem *problem, const struct inputs *in)
     json_t *forcings = json_array();
     for (size_t i = 0; i < in->forcing_count; i++) {
         const struct forcing *f = &in->forcings[i];
-        json_array_append_new(forcings, json_pack("{so so so}", "shape", numbers(f->shape, problem->equation.size * f->width),
-            "series", series(&f->series), "edges", numbers(f->curve.edge, f->curve.pieces + 1)));
+        json_array_append_new(forcings,
+                              json_pack("{so so so}", "shape",
+                                        numbers(f->shape, problem->equation.size * f->width),
+                                        "series", series(&f->series), "edges",
+                                        numbers(f->curve.edge, f->curve.pieces + 1)));
     }
-    return json_pack("{so so so}", "initial", numbers(in->initial, problem->equation.size), "forcing", forcings,
-                     "parameters", numbers(in->parameters, problem->equation.parameter_count));
+    return json_pack("{so so so}", "initial", numbers(in->initial, problem->equation.size),
+                     "forcing", forcings, "parameters",
+                     numbers(in->parameters, problem->equation.parameter_count));
 }
 
 static json_t *term(struct problem *problem, const struct term *t)
 {
-    const size_t length = t->kind == TERM_PENALTY ? path_size(problem, t->of) : problem_rows(problem, &t->c);
-    return json_pack("{sf so so so so}", "weight", t->weight, "C", matrix(&t->c, &problem->arena), "vector",
-                     numbers(t->vector, length), "series", series(&t->series), "twin", inputs(problem, &t->twin));
+    const size_t length =
+        t->kind == TERM_PENALTY ? path_size(problem, t->of) : problem_rows(problem, &t->c);
+    return json_pack("{sf so so so so}", "weight", t->weight, "C", matrix(&t->c, &problem->arena),
+                     "vector", numbers(t->vector, length), "series", series(&t->series), "twin",
+                     inputs(problem, &t->twin));
 }
 
 static json_t *job(struct problem *problem)
@@ -67,11 +75,13 @@ static json_t *job(struct problem *problem)
     for (size_t i = 0; i < problem->control_count; i++) {
         const struct control *c = &problem->controls[i];
         const size_t size = path_size(problem, c->path);
-        json_array_append_new(controls, json_pack("{so so}", "lower", numbers(c->lower, size), "upper", numbers(c->upper, size)));
+        json_array_append_new(controls, json_pack("{so so}", "lower", numbers(c->lower, size),
+                                                  "upper", numbers(c->upper, size)));
     }
     return json_pack("{so so so so so so so}", "summary", job_describe_json(problem), "A",
-                     matrix(&problem->equation.a, &problem->arena), "inputs", inputs(problem, &problem->inputs),
-                     "terms", terms, "controls", controls, "edges", numbers(problem->solver.edges, problem->solver.partitions + 1),
+                     matrix(&problem->equation.a, &problem->arena), "inputs",
+                     inputs(problem, &problem->inputs), "terms", terms, "controls", controls,
+                     "edges", numbers(problem->solver.edges, problem->solver.partitions + 1),
                      "times", numbers(problem->output.times, problem->output.count));
 }
 
@@ -92,9 +102,10 @@ static json_t *show_array(const char *path, const char *variable, struct error *
     struct table table;
     const struct array *a = &table.array;
     json_t *shown = NULL;
-    if (data_read(path, variable, &(struct table_options){0}, &table, &arena, err) && array_make_dense(&table.array, &arena, err))
-        shown = json_pack("{so so so}", "shape", counts(a->shape, a->rank), "real", numbers(a->real, a->count),
-                          "imaginary", numbers(a->imaginary, a->count));
+    if (data_read(path, variable, &(struct table_options){0}, &table, &arena, err) &&
+        array_make_dense(&table.array, &arena, err))
+        shown = json_pack("{so so so}", "shape", counts(a->shape, a->rank), "real",
+                          numbers(a->real, a->count), "imaginary", numbers(a->imaginary, a->count));
     arena_release(&arena);
     return shown;
 }
@@ -106,7 +117,9 @@ int main(int count, char **words)
     if (count >= 3 && strcmp(words[1], "array") == 0)
         shown = show_array(words[2], words[3], &err);
     else if (count >= 3)
-        shown = show_job(&(struct job_source){words[2], (size_t)count - 3, (const char *const *)words + 3}, &err);
+        shown = show_job(
+            &(struct job_source){words[2], (size_t)count - 3, (const char *const *)words + 3},
+            &err);
     if (!shown) {
         fprintf(stderr, "%s\n", err.text);
         return 2;
