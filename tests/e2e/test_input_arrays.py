@@ -210,7 +210,7 @@ def write_version_73(path, variables):
                 entry = file.create_dataset(name, data=stored(value.T))
             if value.dtype == bool:
                 entry.attrs["MATLAB_int_decode"] = np.int32(1)
-            entry.attrs["MATLAB_class"] = np.bytes_(classes[value.dtype.str[1:]])
+            entry.attrs["MATLAB_class"] = np.array(classes[value.dtype.str[1:]], "S8")
     with path.open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 

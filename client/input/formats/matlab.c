@@ -6,14 +6,17 @@
 #include "common/library.h"
 
 #include <matio.h>
-#include <stdio.h>
 #include <string.h>
+
+#define ZLIB_CONST
+#include <zlib.h>
 
 #define refuse(err, ...) fail(err, ERROR_INPUT, __VA_ARGS__)
 
 enum {
     HEADER_SIZE = 128, /* text, then two bytes of version, then "IM" or "MI" for the byte order */
     VERSION_5 = 0x0100,
+    CHUNK = 1 << 16,
     TAG_SIZE = 8, /* a variable's type and length, before it */
 };
 
@@ -47,22 +50,74 @@ bool matlab_recognises(struct bytes content)
            (mark[1] == 0 && memcmp(mark + 2, "MI", 2) == 0);
 }
 
-static size_t integer_at(struct bytes content, size_t offset, size_t size)
+static bool fail_damaged(struct error *err)
+{
+    return refuse(err, "it is damaged or cut short");
+}
+
+static bool fail_unpacked(struct error *err)
+{
+    return refuse(err, "it unpacks to more than the limit of %zu MiB", LIMIT_UNPACKED_BYTES >> 20);
+}
+
+/* In the byte order of the file with this content. */
+static size_t integer_at(struct bytes content, const char *at, size_t size)
 {
     const bool is_little = content.data[HEADER_SIZE - 2] == 'I';
     const bool is_swapped = is_little != (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
-    return (size_t)element_value((struct element){'u', size, is_swapped}, content.data + offset);
+    return (size_t)element_value((struct element){'u', size, is_swapped}, at);
 }
 
-/* matio reads the missing end of a version 5 file as zeros. HDF5 checks a later one itself. */
-static bool check_complete(struct bytes content, struct error *err)
+/* A variable begins with its unpacked length and, soon after, its name. */
+static bool check_stream(z_stream *stream, struct bytes content, const char *name,
+                         struct error *err)
 {
-    if (integer_at(content, HEADER_SIZE - 4, 2) != VERSION_5)
+    unsigned char spill[CHUNK];
+    stream->next_out = spill;
+    stream->avail_out = HEADER_SIZE;
+    int status = inflate(stream, Z_NO_FLUSH);
+    if (stream->total_out < TAG_SIZE ||
+        (name && !memmem(spill, stream->total_out, name, strlen(name))))
         return true;
-    size_t offset = HEADER_SIZE;
-    while (offset + TAG_SIZE <= content.size)
-        offset += TAG_SIZE + integer_at(content, offset + TAG_SIZE / 2, TAG_SIZE / 2);
-    return offset <= content.size || refuse(err, "it is cut short");
+    const size_t length = integer_at(content, (char *)spill + TAG_SIZE / 2, TAG_SIZE / 2);
+    if (length > LIMIT_UNPACKED_BYTES)
+        return fail_unpacked(err);
+    while (status == Z_OK && stream->total_out <= length + TAG_SIZE) {
+        stream->next_out = spill;
+        stream->avail_out = sizeof spill;
+        status = inflate(stream, Z_NO_FLUSH);
+    }
+    return status == Z_STREAM_END || fail_damaged(err);
+}
+
+static bool check_compressed(struct bytes content, struct bytes packed, const char *name,
+                             struct error *err)
+{
+    z_stream stream = {.next_in = (const unsigned char *)packed.data,
+                       .avail_in = (uInt)packed.size};
+    if (inflateInit(&stream) != Z_OK)
+        return fail_memory(err);
+    const bool ok = check_stream(&stream, content, name, err);
+    inflateEnd(&stream);
+    return ok;
+}
+
+/* Before version 7.3, matio reads the missing end of a file as zeros, and compares no checksum. */
+static bool check_intact(struct bytes content, const char *name, struct error *err)
+{
+    if (integer_at(content, content.data + HEADER_SIZE - 4, 2) != VERSION_5)
+        return true;
+    for (struct bytes rest = bytes_after(content, HEADER_SIZE); rest.size >= TAG_SIZE;) {
+        const struct bytes variable = {rest.data + TAG_SIZE,
+                                       integer_at(content, rest.data + TAG_SIZE / 2, TAG_SIZE / 2)};
+        if (variable.size > rest.size - TAG_SIZE)
+            return refuse(err, "it is cut short");
+        if (integer_at(content, rest.data, TAG_SIZE / 2) == MAT_T_COMPRESSED &&
+            !check_compressed(content, variable, name, err))
+            return false;
+        rest = bytes_after(rest, TAG_SIZE + variable.size);
+    }
+    return true;
 }
 
 static struct element element_of(enum matio_types type)
@@ -97,11 +152,6 @@ static bool find_numbers(const matvar_t *variable, const void *data, struct numb
 static double number_at(const struct numbers *numbers, const char *part, size_t k)
 {
     return part ? element_value(numbers->type, part + k * numbers->type.size) : 0;
-}
-
-static bool fail_damaged(struct error *err)
-{
-    return refuse(err, "its data is damaged");
 }
 
 static bool copy_dense(const matvar_t *variable, struct array *array, struct arena *arena,
@@ -154,7 +204,7 @@ static bool take_shape(const matvar_t *variable, size_t file_size, struct array 
 {
     const enum matio_classes kind = variable->class_type;
     if (kind == MAT_C_EMPTY)
-        return refuse(err, "it is empty");
+        return refuse(err, "it is empty, or of a class that is unknown; save it in version 7");
     if (kind < MAT_C_SPARSE || kind > MAT_C_UINT64)
         return refuse(err, "it is a struct, a cell array, text or an object; save the numbers as a "
                            "variable of their own");
@@ -169,8 +219,7 @@ static bool take_shape(const matvar_t *variable, size_t file_size, struct array 
     if (array->count == 0)
         return refuse(err, "it is empty");
     if (array->count > LIMIT_UNPACKED_BYTES / sizeof(double))
-        return refuse(err, "it unpacks to more than the limit of %zu MiB",
-                      LIMIT_UNPACKED_BYTES >> 20);
+        return fail_unpacked(err);
     return array->count / LIMIT_DEFLATE_RATIO <= file_size ||
            refuse(err, "it declares more numbers than the file can hold");
 }
@@ -213,7 +262,7 @@ bool matlab_read(const char *path, struct bytes content, const char *name, struc
         {"Mat_VarReadInfo", &matio.read_info}, {"Mat_VarReadDataAll", &matio.read_data},
         {"Mat_VarFree", &matio.free},
     };
-    if (!check_complete(content, err) ||
+    if (!check_intact(content, name, err) ||
         !library_open(PARADJ_MATIO_LIBRARY, symbols, sizeof symbols / sizeof *symbols, err))
         return false;
     has_complained = false;
