@@ -126,6 +126,16 @@ void pool_send_forget(struct machine *machine, struct worker *worker, uint64_t j
     (void)pool_send(machine, worker, &message);
 }
 
+struct job *pool_loaded_job(const struct worker *worker, uint64_t id)
+{
+    for (size_t i = 0; i < worker->loaded.count; i++) {
+        struct job *job = worker->loaded.items[i];
+        if (job->record.id == id)
+            return job;
+    }
+    return NULL;
+}
+
 double pool_bytes_of(const struct list *jobs)
 {
     double bytes = 0;
@@ -156,16 +166,24 @@ void pool_load(struct machine *machine, struct worker *worker, struct job *job)
     /* Without the memory to note it, the problem is only sent more often than it need be. */
     (void)list_append(&worker->loaded, job);
     make_room(machine, worker);
-    if (has_it)
-        return;
+    if (!has_it)
+        (void)pool_send_piece(machine, worker, job, 0);
+}
 
+bool pool_send_piece(struct machine *machine, struct worker *worker, struct job *job, size_t offset)
+{
+    const struct bytes whole = job->work->frame;
+    const size_t rest = whole.size - offset, most = machine->options.piece_bytes;
     Pb__Load load = PB__LOAD__INIT;
     load.job = job->record.id;
-    load.problem = (ProtobufCBinaryData){job->work->frame.size, job->work->frame.data};
+    load.size = whole.size;
+    load.offset = offset;
+    load.problem = (ProtobufCBinaryData){rest < most ? rest : most, whole.data + offset};
     Pb__ToWorker message = PB__TO_WORKER__INIT;
     message.body_case = PB__TO_WORKER__BODY_LOAD;
     message.load = &load;
     job_count_traffic(job, pool_send(machine, worker, &message), NULL);
+    return rest <= most;
 }
 
 void pool_unload_everywhere(struct machine *machine, struct job *job)

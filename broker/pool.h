@@ -42,9 +42,16 @@ void pool_send_pulse(struct machine *machine, struct worker *worker);
 void pool_send_stop(struct machine *machine, struct worker *worker, uint64_t job, uint64_t round);
 void pool_send_forget(struct machine *machine, struct worker *worker, uint64_t job);
 
-/* Sends the problem unless the worker has it. Makes room by unloading jobs that are not running. */
+/* Begins to send the problem, unless the worker has it. Makes room by unloading jobs that are not
+ * running. */
 void pool_load(struct machine *machine, struct worker *worker, struct job *job);
 void pool_unload_everywhere(struct machine *machine, struct job *job);
+struct job *pool_loaded_job(const struct worker *worker, uint64_t id);
+
+/* The worker asks for each piece after the first, so that a large problem neither fills the
+ * broker's queues nor holds up other messages. Returns whether this was the last. */
+bool pool_send_piece(struct machine *machine, struct worker *worker, struct job *job,
+                     size_t offset);
 
 /* The memory that these jobs are expected to take on a worker. */
 double pool_bytes_of(const struct list *jobs);

@@ -37,10 +37,7 @@ static void compare_round(struct machine *machine, struct job *job, struct worke
 static void compare_holding(struct machine *machine, struct worker *worker,
                             const Pb__Holding *holding)
 {
-    const struct job *job = NULL;
-    for (size_t i = 0; i < worker->loaded.count && !job; i++)
-        if (((const struct job *)worker->loaded.items[i])->record.id == holding->job)
-            job = worker->loaded.items[i];
+    const struct job *job = pool_loaded_job(worker, holding->job);
     if (!job)
         pool_send_forget(machine, worker, holding->job);
     else if (holding->is_open && !list_has(&worker->running, job))
@@ -79,12 +76,12 @@ static void take_presence(struct machine *machine, struct worker *worker,
     }
 }
 
-/* The job, if this worker is in its open round. A number of 0 is any round. */
+/* The job, if this worker is in its open round. */
 static struct job *running_job(const struct worker *worker, uint64_t id, uint64_t round)
 {
     for (size_t i = 0; i < worker->running.count; i++) {
         struct job *job = worker->running.items[i];
-        if (job->record.id == id && (round == 0 || job->round->number == round))
+        if (job->record.id == id && job->round->number == round)
             return job;
     }
     return NULL;
@@ -92,15 +89,20 @@ static struct job *running_job(const struct worker *worker, uint64_t id, uint64_
 
 static void take_missing(struct machine *machine, struct worker *worker, const Pb__Missing *missing)
 {
-    list_remove(&worker->loaded, job_find(machine, missing->job));
-    struct job *job = running_job(worker, missing->job, 0);
-    if (!job)
+    struct job *job = pool_loaded_job(worker, missing->job);
+    if (!job || missing->received >= job->work->frame.size)
         return;
     struct member *member = round_member(job->round, worker->id);
+    const bool is_member = member && member->worker;
     /* If it held the round before, it has lost vectors that nobody will send again. */
-    if (member->confirmed)
+    if (is_member && member->confirmed) {
         round_abandon(machine, job);
-    else
+        return;
+    }
+    const bool is_last = pool_send_piece(machine, worker, job, missing->received);
+    if (is_member)
+        member->ordered = machine->now;
+    if (is_member && is_last)
         round_order(machine, job, member);
 }
 
@@ -116,7 +118,7 @@ static bool take_findings(struct machine *machine, const struct worker *worker,
                           const Pb__Findings *findings, size_t size, struct error *err)
 {
     struct job *job = running_job(worker, findings->job, findings->round);
-    if (!job || findings->round == 0 || job->round->question)
+    if (!job || job->round->question)
         return true;
     job_count_traffic(job, size, NULL);
     return course_take_findings(machine, job, findings, err) || distrust(machine, job, err);
@@ -126,7 +128,7 @@ static bool take_report(struct machine *machine, const struct worker *worker,
                         const Pb__Report *report, size_t size, struct error *err)
 {
     struct job *job = running_job(worker, report->job, report->round);
-    if (!job || report->round == 0)
+    if (!job)
         return true;
     job_count_traffic(job, size, report->share ? report->share->gradient : NULL);
     struct member *member = round_member(job->round, worker->id);

@@ -178,6 +178,7 @@ static bool open_server(struct server *server, struct error *err)
         .preparer = server->preparer,
         .send = send_frame,
         .context = server->socket,
+        .piece_bytes = CLIENT_CHUNK_SIZE,
         .session = random_identity(),
         .expected_workers = options->state ? 0 : options->expected_workers,
         .queue_limit = options->queue_limit ? options->queue_limit : SERVER_DEFAULT_QUEUE,

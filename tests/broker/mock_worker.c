@@ -34,6 +34,7 @@ static void forget(struct mock_job *job)
 {
     if (!job || job->id == 0)
         return;
+    free(job->frame.data);
     arena_release(&job->problem.arena);
     arena_release(&job->arena);
     *job = (struct mock_job){0};
@@ -139,15 +140,22 @@ static void say_report(struct world *world, const struct mock_worker *worker,
     arena_release(&arena);
 }
 
+static void say_missing(struct world *world, const struct mock_worker *worker, uint64_t job,
+                        size_t received)
+{
+    Pb__Missing missing = PB__MISSING__INIT;
+    missing.job = job;
+    missing.received = received;
+    say(world, worker, PB__TO_BROKER__BODY_MISSING, &missing);
+}
+
 /* The job, if the order is for its present round or a later one, which it then holds. */
 static struct mock_job *accept_order(struct world *world, struct mock_worker *worker, uint64_t id,
                                      uint64_t round)
 {
     struct mock_job *job = find_job(worker, id);
-    if (!job) {
-        Pb__Missing missing = PB__MISSING__INIT;
-        missing.job = id;
-        say(world, worker, PB__TO_BROKER__BODY_MISSING, &missing);
+    if (!job || job->frame.data) {
+        say_missing(world, worker, id, job ? job->received : 0);
         return NULL;
     }
     if (round > job->round) {
@@ -206,16 +214,26 @@ static void assign(struct world *world, struct mock_worker *worker, const Pb__As
     }
 }
 
-static void load(struct mock_worker *worker, const Pb__Load *order)
+static void load(struct world *world, struct mock_worker *worker, const Pb__Load *order)
 {
-    if (find_job(worker, order->job))
+    struct mock_job *job = find_job(worker, order->job);
+    if (!job && order->offset == 0) {
+        job = find_job(worker, 0);
+        assert_non_null(job);
+        *job = (struct mock_job){.id = order->job, .frame = {malloc(order->size), order->size}};
+    }
+    if (!job || !job->frame.data || order->offset != job->received)
         return;
-    struct mock_job *job = find_job(worker, 0);
-    assert_non_null(job);
+    memcpy(job->frame.data + job->received, order->problem.data, order->problem.len);
+    job->received += order->problem.len;
+    if (job->received < job->frame.size) {
+        say_missing(world, worker, job->id, job->received);
+        return;
+    }
     struct error err;
-    job->id = order->job;
-    assert_true(problem_unpack((struct bytes){order->problem.data, order->problem.len},
-                               &job->problem, &err));
+    assert_true(problem_unpack(job->frame, &job->problem, &err));
+    free(job->frame.data);
+    job->frame.data = NULL;
 }
 
 static void stop(struct mock_worker *worker, const Pb__Stop *order)
@@ -235,7 +253,7 @@ static void obey(struct world *world, struct mock_worker *worker, const Pb__ToWo
     if (order->body_case == PB__TO_WORKER__BODY_PULSE && order->pulse->dismissed)
         mock_kill(worker);
     else if (order->body_case == PB__TO_WORKER__BODY_LOAD)
-        load(worker, order->load);
+        load(world, worker, order->load);
     else if (order->body_case == PB__TO_WORKER__BODY_INSPECT)
         inspect(world, worker, order->inspect);
     else if (order->body_case == PB__TO_WORKER__BODY_ASSIGN)

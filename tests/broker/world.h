@@ -28,6 +28,8 @@ struct mock_partition {
 
 struct mock_job {
     uint64_t id; /* 0 for a free place */
+    size_t received;
+    struct bytes frame; /* until it is complete */
     struct problem problem;
     uint64_t round, epoch;
     bool stopped;

@@ -13,7 +13,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from harness import BUILD, Pool, Result, free_port, wait_for
+from harness import BUILD, Pool, Result, free_port, relative_error, wait_for
 from paced import PLUGINS, apply_brake, paced_job
 
 SIZE = 12
@@ -50,10 +50,10 @@ def small():
 
 
 def heavy():
-    """Megabytes that do not compress."""
-    times = np.linspace(0, 1, 400000)
-    signal_ = {"times": times, "values": np.random.default_rng(1).normal(size=times.size)}
-    return small() | {"forcing": {"noise": {"shape": 1, "signal": signal_}}}
+    """Megabytes that do not compress, and a state that stays as it is."""
+    initial = np.random.default_rng(1).normal(size=400000)
+    still = {"kind": "advection-diffusion", "grid": [800, 500], "parameters": {"a": 0, "D": 0}}
+    return small() | {"model": still, "initial": initial}
 
 
 def assert_small_job_runs(pool):
@@ -85,6 +85,13 @@ def test_acknowledged_jobs_survive_a_killed_broker(pool):
     assert pool.status(job)["waits_for"] == "a worker"
     pool.start_workers(1)
     assert pool.result(job).objective == pytest.approx(np.exp(-2), rel=1e-5)
+
+
+def test_a_job_and_a_result_of_many_chunks_arrive_whole(pool):
+    job = heavy() | {"solver": {"partitions": 2}}
+    pool.start_workers(2)
+    gradient = pool.result(pool.submit(job)).gradient["initial"]
+    assert relative_error(gradient.ravel(), 2 * job["initial"]) < 1e-5
 
 
 def test_an_optimisation_resumes_on_the_same_workers_and_takes_the_same_steps(pool):
