@@ -6,7 +6,10 @@ imaginary part of its J is one entry of the gradient. A complex system is split 
 imaginary parts first. The data must be of order one, and the job not very stiff.
 """
 
+import copy
+import functools
 import itertools
+import pickle
 from dataclasses import dataclass
 
 import numpy as np
@@ -224,8 +227,9 @@ class Batch:
         states = {stops[0]: z[:, :-1]}
         for a, b in itertools.pairwise(stops):
             inside = min((a + b) / 2, np.nextafter(b, a))
+            accuracy = {"rtol": 1e-12, "atol": 1e-14, "first_step": min(b - a, 0.05)}
             solution = scipy.integrate.solve_ivp(
-                slope, (a, b), pack(z), "DOP853", args=(inside,), rtol=1e-12, atol=1e-14
+                slope, (a, b), pack(z), "DOP853", args=(inside,), **accuracy
             )
             assert solution.success, solution.message
             z = unpack(solution.y[:, -1])
@@ -253,6 +257,13 @@ def break_points(value):
 
 def evaluate(job, stops=()):
     """J, its gradient and the output. `stops` are the times at which an expression jumps."""
+    return copy.deepcopy(evaluate_once(pickle.dumps((job | {"solver": None}, stops))))
+
+
+@functools.cache
+def evaluate_once(pickled):
+    """Many tests pose one problem to several solvers."""
+    job, stops = pickle.loads(pickled)
     batch = Batch(job)
     start, end = job["time"].get("start", 0), job["time"]["end"]
     output = job.get("output", {})

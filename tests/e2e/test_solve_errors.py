@@ -13,8 +13,9 @@ JOB = small_job(LINEAR, {})
 def only_message(paradj, job, status, pattern):
     out = paradj.fresh_path("out")
     done = paradj("run", paradj.write(job), "--workers", 2, "--out", out, *PLUGINS, status=status)
-    lines = [line for line in done.stderr.splitlines() if re.search(pattern, line)]
+    lines = [line for line in done.stderr.splitlines() if "error:" in line]
     assert len(lines) == 1, done.stderr
+    assert re.search(pattern, lines[0].partition("error:")[2])
     assert not list(out.glob("gradient/*"))
     return lines[0]
 
@@ -29,7 +30,7 @@ def time_in(message):
         ({"model": LINEAR | {"A": "absent.mtx"}}, r"absent\.mtx"),
         ({"initial": [1, 2]}, r"initial.*(2.*3|3.*2)"),
         ({"solver": {"rtoll": 1e-3}}, r"rtoll.*rtol"),
-        ({"model": LINEAR | {"A": np.diag([1, np.nan, 1])}}, r"(?i)nan|finite"),
+        ({"model": LINEAR | {"A": np.diag([1, np.nan, 1])}}, "row 2, column 2 is NaN"),
     ],
     ids=["missing-file", "mismatched-sizes", "unknown-key", "nan-in-a-matrix"],
 )
