@@ -13,9 +13,9 @@ JOB = small_job(LINEAR, {})
 def only_message(paradj, job, status, pattern):
     out = paradj.fresh_path("out")
     done = paradj("run", paradj.write(job), "--workers", 2, "--out", out, *PLUGINS, status=status)
-    lines = [line for line in done.stderr.splitlines() if "error:" in line]
+    lines = re.findall(r"(?:^paradj:|error:) (.*)", done.stderr, re.MULTILINE)
     assert len(lines) == 1, done.stderr
-    assert re.search(pattern, lines[0].partition("error:")[2])
+    assert re.search(pattern, lines[0])
     assert not list(out.glob("gradient/*"))
     return lines[0]
 
