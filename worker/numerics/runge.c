@@ -109,7 +109,7 @@ static double error_ratio(const struct runge *runge, const struct generator *gen
     const struct accuracy *accuracy = &step->accuracy;
     const double radians = generator->spectrum.height * accuracy->horizon;
     const double tolerance =
-        fmax(local_share * accuracy->tolerance * fmin(1, free_radians / radians), 1e-15);
+        fmax(local_share * accuracy->tolerance * free_radians / fmax(radians, free_radians), 1e-15);
     const double scale = fmax(fmax(before, after), step_floor(step, generator));
     if (!isfinite(after))
         return NAN;
