@@ -17,6 +17,7 @@ void polynomial_alloc(struct polynomial *polynomial, size_t size, struct arena *
     expansion_alloc(&polynomial->expansion, arena);
     polynomial->ring = block_alloc(size, BATCH, arena);
     polynomial->extras = block_alloc(size, BATCH, arena);
+    polynomial->support.line = arena_alloc(arena, vector_lines(size), sizeof(uint32_t));
     polynomial->sum = arena_doubles(arena, 1, size);
 }
 
@@ -26,6 +27,7 @@ struct feeder {
     const struct source *source;
     double phase[LEGENDRE_TERMS], previous[LEGENDRE_TERMS];
     struct block extras;
+    const struct support *support; /* NULL if the source is cheaper to add within the product */
 };
 
 static void next_weights(struct feeder *feeder, struct recurrence next, double *weights)
@@ -62,6 +64,16 @@ static void feed_source(struct feeder *feeder, const struct expansion *expansion
     }
     product->extra = block_vector(feeder->extras, place);
     product->delta = product->alpha;
+}
+
+/* Adds the source to a finished product, only where it is not zero. */
+static void add_source(struct feeder *feeder, struct recurrence next, size_t n, double *out)
+{
+    const struct block vectors = feeder->source->vectors;
+    double weights[LEGENDRE_TERMS];
+    next_weights(feeder, next, weights);
+    vector_scale(vectors.count, next.alpha, weights, weights);
+    support_add(n, *feeder->support, vectors, weights, out);
 }
 
 /* What is known of the norms of the basis vectors. They are measured only now and then. */
@@ -123,15 +135,24 @@ static bool extend(struct polynomial *polynomial, struct generator *generator,
             .alpha = next.alpha,
             .beta = next.beta,
             .gamma = next.gamma,
-            .weight = expansion->end[j],
             .x = block_vector(ring, j % ring.count),
             .previous = next.gamma != 0 ? block_vector(ring, (j - 1) % ring.count) : NULL,
             .out = block_vector(ring, (j + 1) % ring.count),
-            .sum = polynomial->sum,
         };
-        if (step->source->terms > 0)
+        /* The sum takes two vectors at once, which halves its traffic. */
+        if ((to - j) % 2 == 1) {
+            product.sum = polynomial->sum;
+            product.weight = expansion->end[j];
+            if (j > from) {
+                product.previous = block_vector(ring, (j - 1) % ring.count);
+                product.previous_weight = expansion->end[j - 1];
+            }
+        }
+        if (step->source->terms > 0 && !feeder->support)
             feed_source(feeder, expansion, generator_size(generator), j, &product);
         generator_product(generator, &product);
+        if (feeder->support)
+            add_source(feeder, next, generator_size(generator), product.out);
     }
     return true;
 }
@@ -152,10 +173,20 @@ static enum step_result finish(struct polynomial *polynomial, size_t n, const st
     return STEP_DONE;
 }
 
+/* Finds the source's support, and whether working on that alone moves less memory. A single vector
+ * rides along with the product, and so has more to beat. */
+static bool is_local(struct support *support, size_t n, struct block vectors)
+{
+    support_find(n, vectors, support);
+    const size_t work = vectors.count > 1 ? vectors.count : 2 * FEW;
+    return work * support->count <= FEW * vector_lines(n);
+}
+
 static struct feeder start(struct polynomial *polynomial, size_t n, const struct step *step)
 {
     struct feeder feeder = {.source = step->source, .extras = polynomial->extras};
-    feeder.extras.count = step->source->vectors.count > FEW ? BATCH : 1;
+    if (step->source->terms > 0 && is_local(&polynomial->support, n, step->source->vectors))
+        feeder.support = &polynomial->support;
     source_phase(step->source, step->from, feeder.phase);
     polynomial->ring.count = step->recorder && step->recorder->sums.count > FEW ? BATCH : 2;
     memcpy(polynomial->ring.data, step->state, n * sizeof *step->state);

@@ -5,8 +5,9 @@
 
 struct polynomial {
     struct expansion expansion;
-    struct block ring;   /* the latest basis vectors */
-    struct block extras; /* the source's part in the next few */
+    struct block ring;      /* the latest basis vectors */
+    struct block extras;    /* the source's part in the next few */
+    struct support support; /* of the source */
     double *sum;
 };
 

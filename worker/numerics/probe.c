@@ -2,10 +2,6 @@
 
 #include <string.h>
 
-enum {
-    SPARSE_ENTRY_COST = 6 /* in dense entries, which are streamed and vectorised */
-};
-
 struct probe probe_of_matrix(const struct matrix *c, size_t n)
 {
     return (struct probe){.rows = c->rows > 0 ? c->rows : n, .columns = n, .sparse = *c};
@@ -18,26 +14,19 @@ struct probe probe_of_rows(struct block rows, size_t n)
 
 bool probe_compress(struct probe *probe, struct arena *arena, struct error *err)
 {
-    size_t entries = 0;
-    for (size_t i = 0; i < probe->rows; i++)
-        for (size_t j = 0; j < probe->columns; j++)
-            entries += block_vector(probe->dense, i)[j] != 0;
-    if (entries * SPARSE_ENTRY_COST > probe->rows * probe->columns)
-        return true;
-    struct matrix *sparse = &probe->sparse;
-    if (!matrix_alloc(sparse, probe->rows, probe->columns, entries, arena, err))
-        return false;
-    size_t next = 0;
+    const size_t lines = vector_lines(probe->columns);
+    struct support *supports = arena_alloc(arena, probe->rows, sizeof *supports);
+    uint32_t *room = arena_alloc(arena, probe->rows, lines * sizeof *room);
+    if (!supports || !room)
+        return fail_memory(err);
+    size_t used = 0;
     for (size_t i = 0; i < probe->rows; i++) {
-        const double *row = block_vector(probe->dense, i);
-        for (size_t j = 0; j < probe->columns; j++) {
-            if (row[j] != 0) {
-                sparse->column[next] = (uint32_t)j;
-                sparse->value[next++] = row[j];
-            }
-        }
-        sparse->start[i + 1] = next;
+        supports[i].line = room + used;
+        support_find(probe->columns, block_part(probe->dense, i, 1), &supports[i]);
+        used += supports[i].count;
     }
+    if (2 * used <= probe->rows * lines)
+        probe->supports = supports;
     return true;
 }
 
@@ -63,6 +52,10 @@ void probe_apply(const struct probe *probe, const double *x, double *y)
     if (probe->sparse.rows > 0) {
         for (size_t i = 0; i < probe->rows; i++)
             y[i] = sparse_row(&probe->sparse, i, x);
+    } else if (probe->supports) {
+        for (size_t i = 0; i < probe->rows; i++)
+            y[i] =
+                support_dot(probe->columns, probe->supports[i], block_vector(probe->dense, i), x);
     } else if (probe->dense.count > 0) {
         block_dots(probe->columns, probe->dense, x, y);
     } else {
@@ -74,6 +67,10 @@ void probe_spread(const struct probe *probe, double factor, const double *y, dou
 {
     if (probe->sparse.rows > 0) {
         matrix_add_transposed(&probe->sparse, factor, y, x);
+    } else if (probe->supports) {
+        for (size_t i = 0; i < probe->rows; i++)
+            support_add(probe->columns, probe->supports[i], block_part(probe->dense, i, 1),
+                        &(double){factor * y[i]}, x);
     } else if (probe->dense.count > 0) {
         for (size_t i = 0; i < probe->rows; i++)
             if (y[i] != 0)

@@ -14,7 +14,8 @@ enum {
 struct probe {
     size_t rows, columns;
     struct matrix sparse;
-    struct block dense; /* a vector for each row */
+    struct block dense;             /* a vector for each row */
+    const struct support *supports; /* NULL, or one for each of those */
 };
 
 /* C, where an absent matrix is the identity on n numbers. Borrows the arrays. */
@@ -23,7 +24,7 @@ struct probe probe_of_matrix(const struct matrix *c, size_t n);
 /* Borrows the rows, and so follows later changes to them. */
 struct probe probe_of_rows(struct block rows, size_t n);
 
-/* Replaces dense rows by a sparse copy, if that is faster. */
+/* Notes where dense rows are zero, if that is faster. They must not change afterwards. */
 bool probe_compress(struct probe *probe, struct arena *arena, struct error *err);
 
 static inline bool probe_is_identity(const struct probe *probe)
