@@ -146,9 +146,10 @@ static void work_on_a_support_equals_work_on_the_whole(void **state)
 static void strides_are_whole_lines_and_no_whole_pages(void **state)
 {
     (void)state;
-    for (size_t n = 1; n < 3000; n++) {
+    for (size_t n = 1; n < 20000; n++) {
         const size_t stride = vector_stride(n);
-        assert_true(stride >= n && stride < n + 16 && stride % 8 == 0 && stride % 512 != 0);
+        assert_true(stride >= n && stride < n + n / 16 + 16 && stride % 8 == 0 &&
+                    stride % 512 != 0);
     }
 }
 

@@ -9,7 +9,8 @@
 SIMD_INLINE void product_finish(const struct product *p, size_t i, size_t count, simd value, simd x)
 {
     const simd previous = p->previous ? simd_load(p->previous + i, count) : simd_all(0);
-    value = simd_fma(simd_all(p->gamma), previous, value);
+    if (p->previous)
+        value = simd_fma(simd_all(p->gamma), previous, value);
     if (p->extra)
         value = simd_fma(simd_all(p->delta), simd_load(p->extra + i, count), value);
     if (p->sum) {
@@ -18,3 +19,23 @@ SIMD_INLINE void product_finish(const struct product *p, size_t i, size_t count,
     }
     simd_store(p->out + i, count, value);
 }
+
+/* Compiles a statement separately for each form of a three-term recurrence. The compiler then knows
+ * which vectors there are, and drops the tests above, which cost a tenth of a stencil's time. */
+#define PRODUCT_FORMS(p, ...)                                                                      \
+    do {                                                                                           \
+        if ((p).previous && (p).extra && (p).sum) {                                                \
+            __VA_ARGS__;                                                                           \
+        } else if ((p).previous && (p).extra) {                                                    \
+            (p).sum = NULL;                                                                        \
+            __VA_ARGS__;                                                                           \
+        } else if ((p).previous && (p).sum) {                                                      \
+            (p).extra = NULL;                                                                      \
+            __VA_ARGS__;                                                                           \
+        } else if ((p).previous) {                                                                 \
+            (p).extra = (p).sum = NULL;                                                            \
+            __VA_ARGS__;                                                                           \
+        } else {                                                                                   \
+            __VA_ARGS__;                                                                           \
+        }                                                                                          \
+    } while (0)

@@ -5,7 +5,10 @@
 #include <math.h>
 
 enum {
-    SHORT = 64, /* below this many numbers, whole blocks fit in the first cache */
+    PAGE_LINES = 64,
+    SHORT_LINES = 8,    /* whole blocks of such vectors fit in the first cache */
+    LONG_LINES = 1024,  /* and these can spare most of a page each */
+    STAGGER_LINES = 21, /* odd, and about a third of a page */
 };
 
 /* Between these, no square that matters to a sum has underflowed and none has overflowed. */
@@ -13,9 +16,12 @@ static const double SAFE_SQUARES_LOW = 0x1p-800, SAFE_SQUARES_HIGH = 0x1p+1000;
 
 size_t vector_stride(size_t n)
 {
-    /* An odd number of lines takes successive vectors through every cache set. */
-    const size_t lines = vector_lines(n);
-    return (n < SHORT ? lines : lines | 1U) * VECTOR_LINE;
+    /* An odd number of lines takes successive vectors through every cache set. Staggering them
+     * further keeps a load from being mistaken for a recent store at the same place in a page. */
+    size_t lines = vector_lines(n);
+    if (lines >= LONG_LINES)
+        lines += (PAGE_LINES + STAGGER_LINES - lines % PAGE_LINES) % PAGE_LINES;
+    return (lines < SHORT_LINES ? lines : lines | 1U) * VECTOR_LINE;
 }
 
 double vector_dot(size_t n, const double *x, const double *y)

@@ -10,8 +10,8 @@
 #define TILE_HEIGHT ((size_t)(LANES == 8 ? 4 : 3))
 #define TILE_WIDTH ((size_t)(LANES == 8 ? 6 : 4))
 
-/* The vectors of V that it reads side by side: as many streams as the prefetcher follows. */
-#define DEPTH ((size_t)32)
+/* The vectors of V and Y that it goes through side by side: as many as the prefetcher follows. */
+#define STREAMS ((size_t)32)
 
 /* Σ xᵢ yᵢ, or Σ xᵢ yᵢ² if `squared`. */
 SIMD_INLINE double reduce(size_t n, const double *x, const double *y, bool squared)
@@ -132,7 +132,8 @@ static void combine_pass(size_t n, struct combination c)
 static void combine(size_t n, struct block v, const double *w, size_t w_stride, bool adds,
                     struct block y)
 {
-    const size_t passes = v.count > DEPTH ? (v.count + DEPTH - 1) / DEPTH : 1;
+    const size_t depth = y.count < STREAMS / 2 ? STREAMS - y.count : STREAMS / 2;
+    const size_t passes = v.count > depth ? (v.count + depth - 1) / depth : 1;
     for (size_t pass = 0; pass < passes; pass++) {
         const size_t first = v.count * pass / passes;
         const size_t end = v.count * (pass + 1) / passes;

@@ -9,7 +9,7 @@ SIMD_INLINE void product_at(const struct product *p, struct around weight, struc
 
 static void product(const struct grid *grid, struct stencil s, const struct product *given)
 {
-    const struct product p = *given;
+    struct product p = *given;
     const struct around weight = {
         .centre = simd_all(p.alpha * s.centre + p.beta),
         .west = simd_all(p.alpha * s.west),
@@ -18,7 +18,7 @@ static void product(const struct grid *grid, struct stencil s, const struct prod
         .north = simd_all(p.alpha * s.north),
     };
     struct cursor x = {.field = p.x};
-    GRID_FOR(at, grid, product_at(&p, weight, &x, at));
+    PRODUCT_FORMS(p, GRID_FOR(at, grid, product_at(&p, weight, &x, at)));
 }
 
 /* Σ λ times the first and second differences of q along each axis. */

@@ -43,23 +43,28 @@ SIMD_INLINE struct around load_around(struct cursor *cursor, struct spot at)
     };
 }
 
-/* Runs a statement with `at` set to each spot. It is compiled for each kind of spot, so that those
- * inside a row test nothing. */
+/* Runs a statement with `at` set to each spot in turn. It is compiled for each kind of spot, so
+ * that only the ragged end of a row tests or masks anything. */
 #define GRID_FOR(at, grid, ...)                                                                    \
     do {                                                                                           \
         const size_t nx_ = (grid)->x.points;                                                       \
         const size_t n_ = grid_points(grid);                                                       \
+        const size_t last_ = (nx_ - 1) / LANES * LANES;                                            \
         for (size_t row_ = 0; row_ < n_; row_ += nx_) {                                            \
             struct spot at = row_start(row_, nx_, n_);                                             \
-            if (nx_ > LANES) {                                                                     \
+            if (last_ > 0) {                                                                       \
                 __VA_ARGS__;                                                                       \
                 (at).is_first = false;                                                             \
-                for ((at).i += LANES; (at).i + LANES < (at).row_end; (at).i += LANES)              \
+                for ((at).i += LANES; (at).i != row_ + last_; (at).i += LANES)                     \
                     __VA_ARGS__;                                                                   \
             }                                                                                      \
-            (at).count = (at).row_end - (at).i;                                                    \
             (at).is_last = true;                                                                   \
-            __VA_ARGS__;                                                                           \
+            if (last_ > 0 && last_ + LANES == nx_) {                                               \
+                __VA_ARGS__;                                                                       \
+            } else {                                                                               \
+                (at).count = nx_ - last_;                                                          \
+                __VA_ARGS__;                                                                       \
+            }                                                                                      \
         }                                                                                          \
     } while (0)
 
@@ -79,7 +84,8 @@ SIMD_INLINE struct spot row_start(size_t begin, size_t nx, size_t n)
 /* Σ weight × value, over the five points. */
 SIMD_INLINE simd weigh_around(struct around weight, struct around f)
 {
-    const simd along = simd_fma(weight.west, f.west, weight.east * f.east);
-    const simd across = simd_fma(weight.south, f.south, weight.centre * f.centre);
-    return along + simd_fma(weight.north, f.north, across);
+    simd sum = simd_fma(weight.south, f.south, weight.centre * f.centre);
+    sum = simd_fma(weight.west, f.west, sum);
+    sum = simd_fma(weight.east, f.east, sum);
+    return simd_fma(weight.north, f.north, sum);
 }

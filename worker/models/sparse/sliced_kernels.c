@@ -53,9 +53,8 @@ SIMD_INLINE void apply_gathers(const struct slice *slice, const struct product *
     }
 }
 
-static void product(const struct sliced *a, const struct product *given)
+SIMD_INLINE void apply_slices(const struct sliced *a, struct product p)
 {
-    const struct product p = *given;
     size_t first = 0;
     for (size_t s = 0; s < a->count; s++) {
         const struct slice slice = a->slices[s];
@@ -70,6 +69,12 @@ static void product(const struct sliced *a, const struct product *given)
             first = end;
         }
     }
+}
+
+static void product(const struct sliced *a, const struct product *given)
+{
+    struct product p = *given;
+    PRODUCT_FORMS(p, apply_slices(a, p));
 }
 
 static void finish(size_t n, const double *image, const struct product *given)
