@@ -131,8 +131,10 @@ class Dice:
             "rtol": self.pick(1e-3, 1e-6, 1e-6, 1e-8),
             "algorithm": algorithm,
             "stepper": self.pick("auto", "rk45", "ssprk", "exponential"),
-            "propagator": self.pick("auto", "auto", "leja", "krylov", "shift-invert"),
+            "propagator": self.pick("auto", "chebyshev", "leja", "krylov", "shift-invert"),
         }
+        if self.kind in NONLINEAR_KINDS and self.chance(0.25):
+            solver["stepper"] = "ssprk"
         if self.kind == "plugin" and solver["propagator"] == "shift-invert":
             solver["propagator"] = "auto"  # the plugin gives no matrix to factorise
         if algorithm != "serial":

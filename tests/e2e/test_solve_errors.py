@@ -13,7 +13,8 @@ JOB = small_job(LINEAR, {})
 def only_message(paradj, job, status, pattern):
     out = paradj.fresh_path("out")
     done = paradj("run", paradj.write(job), "--workers", 2, "--out", out, *PLUGINS, status=status)
-    lines = re.findall(r"(?:^paradj:|error:) (.*)", done.stderr, re.MULTILINE)
+    # Mistakes in the input are listed by their place, and then counted.
+    lines = re.findall(r"error: (.*)" if "mistake" in done.stderr else r"paradj: (.*)", done.stderr)
     assert len(lines) == 1, done.stderr
     assert re.search(pattern, lines[0])
     assert not list(out.glob("gradient/*"))
