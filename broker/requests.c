@@ -187,15 +187,21 @@ static bool list_workers(struct exchange *exchange, struct error *err)
     return !exchange->arena.failed || fail_memory(err);
 }
 
+static bool ping(struct exchange *exchange, struct error *err)
+{
+    (void)exchange, (void)err;
+    return true;
+}
+
 static bool (*const handlers[])(struct exchange *, struct error *) = {
     [REQUEST_SUBMIT] = submit,        [REQUEST_STATUS] = show,       [REQUEST_FETCH] = fetch,
     [REQUEST_CANCEL] = cancel,        [REQUEST_REMOVE] = remove_job, [REQUEST_JOBS] = list_jobs,
-    [REQUEST_WORKERS] = list_workers,
+    [REQUEST_WORKERS] = list_workers, [REQUEST_PING] = ping,
 };
 
-static bool check_role(enum role role, struct error *err)
+static bool check_role(enum role role, enum request_kind kind, struct error *err)
 {
-    if (role == ROLE_WORKER)
+    if (role == ROLE_WORKER && kind != REQUEST_PING)
         return fail(err, ERROR_UNREACHABLE,
                     "this is a worker's key, which cannot act as a client; use client.access");
     if (role == ROLE_NONE)
@@ -209,7 +215,7 @@ bool requests_receive(struct machine *machine, const struct sender *sender, stru
     struct exchange exchange = {
         .machine = machine, .store = machine->options.store, .sender = sender};
     const bool sound = client_request_unpack(frame, &exchange.arena, &exchange.request, err) &&
-                       check_role(sender->role, err);
+                       check_role(sender->role, exchange.request.kind, err);
     exchange.reply.number = exchange.request.number;
     if (!sound || !handlers[exchange.request.kind](&exchange, err))
         status_refuse(machine, sender->route, exchange.request.number, err);

@@ -153,7 +153,6 @@ const struct command keygen_command = {
     .run = keygen,
 };
 
-/* A refusal is an answer too: a worker's key may ask nothing, but must be known to be heard. */
 static bool health(struct call *call, struct error *err)
 {
     struct session session;
@@ -161,7 +160,7 @@ static bool health(struct call *call, struct error *err)
         return false;
     struct client_reply reply;
     const bool ok =
-        session_exchange(&session, (struct client_request){.kind = REQUEST_STATUS}, &reply, err);
+        session_ask(&session, (struct client_request){.kind = REQUEST_PING}, &reply, err);
     if (ok && !call->json)
         printf("the broker at %s answers\n", session.line.address);
     if (ok)

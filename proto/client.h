@@ -24,6 +24,7 @@ enum request_kind {
     REQUEST_REMOVE, /* refused until the job has ended */
     REQUEST_JOBS,
     REQUEST_WORKERS,
+    REQUEST_PING, /* has an empty reply; the one request that a worker's key may make */
 };
 
 enum document {

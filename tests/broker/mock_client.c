@@ -104,7 +104,7 @@ const struct job_status *errand_wait(struct world *world, uint64_t job)
             return status;
         if (world->now > deadline)
             fail_msg("the job does not end, and waits for '%s'", status->waits_for);
-        world_run(world, fmin(0.01 * exp2(polls), 1));
+        world_run(world, fmin(0.01 * exp2(2 * polls), 2));
     }
 }
 

@@ -99,6 +99,7 @@ static void a_key_serves_only_its_own_role(void **state)
     struct world *world = *state;
     world->role = ROLE_WORKER;
     assert_int_equal(ask(world, REQUEST_JOBS, 0)->error, ERROR_UNREACHABLE);
+    assert_int_equal(ask(world, REQUEST_PING, 0)->error, ERROR_NONE);
     world->role = ROLE_NONE;
     assert_int_equal(errand_submit(world, (struct errand){0}), 0);
     assert_contains(world->reply.message, "revoked");

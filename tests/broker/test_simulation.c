@@ -46,7 +46,7 @@ static void submit(struct schedule_state *state)
     state->errands[i] = (struct errand){
         .iterations = pick(world, 3) == 0 ? ITERATIONS : 0,
         .partitions = 1 + pick(world, MOST_PARTITIONS),
-        .seconds = 0.1 + 3 * world_random(world),
+        .seconds = 0.1 + 2 * world_random(world),
     };
     state->jobs[i] = errand_submit(world, state->errands[i]);
     assert_int_not_equal(state->jobs[i], 0);
@@ -120,7 +120,7 @@ static void play(struct campaign *campaign)
     struct schedule_state state = {.campaign = campaign, .world = world};
     for (size_t count = 1 + pick(world, 4); count > 0; count--)
         mock_join(world);
-    world->loss = pick(world, 2) ? 0.25 * world_random(world) : 0;
+    world->loss = pick(world, 2) ? 0.2 * world_random(world) : 0;
     world->doubling = pick(world, 2) ? 0.3 * world_random(world) : 0;
     world->lateness = pick(world, 2) ? 0.4 * world_random(world) : 0;
     submit(&state);

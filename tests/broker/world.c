@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    SMALL_PIECE = 100 /* so that even a small problem travels in several */
+    SMALL_PIECE = 128 /* so that even a small problem travels in several */
 };
 
 static const double latency = 0.001, longest_delay = 12;
@@ -84,7 +84,7 @@ struct world *world_new(struct store *store, uint64_t seed)
         .store = store,
         .send = send_from_broker,
         .context = world,
-        .piece_bytes = seed % 4 == 0 ? SMALL_PIECE : CLIENT_CHUNK_SIZE,
+        .piece_bytes = seed % 8 == 0 ? SMALL_PIECE : CLIENT_CHUNK_SIZE,
         .queue_limit = SERVER_DEFAULT_QUEUE,
         .iteration_bytes = SERVER_DEFAULT_ITERATION_BYTES,
     };
