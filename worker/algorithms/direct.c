@@ -1,5 +1,7 @@
 #include "worker/algorithms/direct.h"
 
+#include "worker/numerics/coarsen.h"
+
 #include <math.h>
 
 struct flow direct_flow(struct context *context, enum part part, double other_norm)
@@ -72,16 +74,30 @@ static void take_readings(struct context *context, struct slot *slot)
     }
 }
 
+/* A trace has many pieces for its transients, and each would cost the adjoint a step. */
+static bool keep_trace(struct context *context, const struct curve *trace, struct store *store,
+                       struct error *err)
+{
+    const struct block room = context->march->scratch.values;
+    double work[LEGENDRE_TERMS * PROBE_NARROW];
+    for (size_t first = 0, end = 0; first < trace->pieces; first = end) {
+        struct block joined = {room.data, LEGENDRE_TERMS, trace->width};
+        end = curve_join(trace, first, context->plan.tolerance, &joined,
+                         (struct block){work, LEGENDRE_TERMS, trace->width});
+        if (!store_append(store, context, trace->edge[first], trace->edge[end], joined, NULL, err))
+            return false;
+    }
+    return true;
+}
+
 static bool keep_traces(struct context *context, struct slot *slot, enum part part,
                         struct error *err)
 {
     for (size_t i = 0; i < context->measure_count; i++) {
-        const struct curve *trace = &context->taps[i].trace;
-        for (size_t piece = 0; context->taps[i].use == TAP_SQUARES && piece < trace->pieces;
-             piece++)
-            if (!store_append(&slot->views[i].seen[part], context, trace->edge[piece],
-                              trace->edge[piece + 1], piece_block(trace, piece), NULL, err))
-                return false;
+        const struct tap *tap = &context->taps[i];
+        if (tap->use == TAP_SQUARES &&
+            !keep_trace(context, &tap->trace, &slot->views[i].seen[part], err))
+            return false;
     }
     return true;
 }

@@ -115,6 +115,7 @@ struct flow scenario_flow(struct scenario *scenario, const struct solver *plan)
                      .floor = plan->atol > 0 ? plan->atol / plan->rtol : 0,
                      .horizon = problem->duration,
                      .effort = may_retreat ? explicit_effort : full_effort},
+        .may_pulse = problem->equation.kind == MODEL_PLUGIN,
         .loads = scenario->loads,
         .load_count = scenario->inputs->forcing_count,
     };

@@ -6,19 +6,22 @@
 #pragma once
 
 #include "worker/numerics/field.h"
-#include "worker/numerics/pace.h"
 #include "worker/numerics/propagator.h"
+#include "worker/numerics/windows.h"
 
 struct collocation {
-    struct pace pace;
+    struct windows windows; /* its steps, and their nodes */
     struct gauss_rule rule;
     struct source source;
     struct recorder recorder;
     struct block series, remainder, nodes;
     double *end, *change;
+    double *trend;       /* the change over the last step */
+    double trend_length; /* 0 if there was none */
 };
 
 void collocation_alloc(struct collocation *collocation, size_t size, struct arena *arena);
+void collocation_reset(struct collocation *collocation, double tolerance, double quickest);
 
 /* Crosses the interval; never says STEP_TOO_LONG. Linearises the model as it goes. */
 enum step_result collocation_advance(struct collocation *collocation, struct propagator *propagator,

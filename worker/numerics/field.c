@@ -1,7 +1,9 @@
 #include "worker/numerics/field.h"
 
+#include <math.h>
+
 enum {
-    FEWEST_NONLINEAR_STEPS = 64
+    FEWEST_WATCHFUL_STEPS = 32
 };
 
 void field_alloc(struct field *field, size_t size, struct arena *arena)
@@ -132,10 +134,9 @@ enum model_result field_remainder(struct field *field, const struct gauss_rule *
 
 double field_reach(const struct field *field, const struct step *interval, double clock)
 {
-    const double longest = interval->accuracy.horizon / FEWEST_NONLINEAR_STEPS;
-    return field->kind == FIELD_NONLINEAR && interval->to - clock > 2 * longest
-               ? clock + 2 * longest
-               : interval->to;
+    const double reach = clock + interval->accuracy.horizon / FEWEST_WATCHFUL_STEPS;
+    return field->may_pulse && field->kind != FIELD_LINEAR ? fmin(reach, interval->to)
+                                                           : interval->to;
 }
 
 enum step_result field_give_up(const struct field *field, double clock, enum model_result last,

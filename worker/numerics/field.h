@@ -13,6 +13,7 @@ struct field {
     enum field_kind kind;
     struct generator *generator;
     double cost_weight;
+    bool may_pulse; /* the model depends on time in some way of its own */
 
     /* For FIELD_ADJOINT: q, as a series on an interval of the clock that holds every sample. */
     struct block along;

@@ -67,6 +67,7 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
     march->peak = march->norm = generator_norm(flow->generator, march->state);
     march->field.kind = flow->kind;
     march->field.generator = flow->generator;
+    march->field.may_pulse = flow->may_pulse;
     march->field.cost_weight = flow->cost_weight;
     if (flow->kind != FIELD_LINEAR && !look_around(march, err))
         return false;
@@ -78,7 +79,7 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
                   flow->accuracy.tolerance, quickest);
     if (request->is_smooth)
         march->windows.pace = pace_from(horizon);
-    march->collocation.pace = pace_from(4 * quickest);
+    collocation_reset(&march->collocation, flow->accuracy.tolerance, quickest);
     runge_reset(&march->runge, flow->stepper == STEPPER_SSPRK ? &ssprk_scheme : &rk45_scheme,
                 quickest);
     propagator_reset(&march->propagator, flow->propagator);
@@ -89,8 +90,8 @@ static void mark_break(struct march *march)
 {
     if (march->request.is_smooth)
         march->windows.pace = pace_from(march->flow.accuracy.horizon);
-    march->windows.pace.at_break = march->collocation.pace.at_break = march->runge.pace.at_break =
-        true;
+    march->windows.pace.at_break = march->collocation.windows.pace.at_break =
+        march->runge.pace.at_break = true;
 }
 
 void march_jolt(struct march *march)
@@ -144,11 +145,20 @@ static enum step_result cross(struct march *march, double to, struct step *windo
 /* Whether the window's series holds the state. */
 static bool keep_series(struct march *march, const struct step *window, double norm)
 {
-    const struct window_result result = {recorder_series(&march->recorder), march->start,
-                                         march->norm, norm, march->scratch.states.data};
-    march->series = result.series;
-    march->series.count = windows_judge(&march->windows, march->flow.generator, window, &result);
-    return march->series.count > 0;
+    const struct generator *generator = march->flow.generator;
+    const struct window_result result = {
+        recorder_series(&march->recorder), march->start, march->state,
+        fmax(fmax(march->norm, norm), step_floor(window, generator)), march->scratch.states.data};
+    const struct window_fit fit =
+        windows_inspect(&march->windows, generator, window->to - window->from, &result);
+    if (!(fit.ratio <= 1) && !pace_is_sliver(window->from, window->to) &&
+        !step_leaves_rest(window, march->norm)) {
+        windows_reject(&march->windows, &fit);
+        return false;
+    }
+    windows_accept(&march->windows, &fit, INFINITY);
+    march->series = block_part(result.series, 0, fit.worth_keeping);
+    return true;
 }
 
 bool march_step(struct march *march, double stop, struct error *err)

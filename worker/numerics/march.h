@@ -18,6 +18,7 @@ struct flow {
     size_t load_count;
     struct blend trajectory; /* for FIELD_ADJOINT */
     double cost_weight;
+    bool may_pulse;
 };
 
 struct march_request {

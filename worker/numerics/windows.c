@@ -1,5 +1,7 @@
 #include "worker/numerics/windows.h"
 
+#include "worker/numerics/step.h"
+
 #include <math.h>
 
 enum {
@@ -36,51 +38,50 @@ static size_t terms_needed(const double *norms, size_t terms, double negligible)
     return terms;
 }
 
-static void reject(struct windows *windows, double length, size_t terms, double ratio)
+struct window_fit windows_inspect(const struct windows *windows, const struct generator *generator,
+                                  double length, const struct window_result *result)
 {
-    windows->fall = 0;
-    if (terms < windows->most_terms && ratio < 100)
-        return; /* more terms may be all that it needs */
-    const double factor = pace_factor(ratio, (double)windows->most_terms, 1);
-    pace_reject(&windows->pace, length, factor * factor);
-    windows->is_bold = false;
-}
-
-static void accept(struct windows *windows, double length, size_t terms, size_t used, double ratio)
-{
-    const double tolerance = windows->tolerance, most = (double)windows->most_terms;
-    windows->length = length;
-    windows->fall = pow(tolerance, 1 / (double)used);
-    /* The steps' own errors may drown the mismatch, but not the count of terms used. */
-    const double fall =
-        fmin(pow(ratio * tolerance, 1 / (double)terms), pow(tolerance, 1 / (double)(used + 1)));
-    const double growth = 0.93 * pow(tolerance, 1 / most) / fall;
-    /* While fast modes die, what is left gets smoother with every window. */
-    const bool leaps = windows->is_bold && growth > 2;
-    pace_accept(&windows->pace, length,
-                leaps ? fmin(2 * growth, boldest_growth) : fmin(growth, most_growth));
-}
-
-size_t windows_judge(struct windows *windows, const struct generator *generator,
-                     const struct step *window, const struct window_result *result)
-{
-    const struct block series = result->series;
-    const double length = window->to - window->from;
-    double norms[LEGENDRE_TERMS];
-    double scale = fmax(fmax(result->start_norm, result->end_norm), step_floor(window, generator));
-    for (size_t k = 0; k < series.count; k++) {
-        norms[k] = generator_norm(generator, block_vector(series, k));
+    const size_t terms = result->series.count;
+    double norms[LEGENDRE_TERMS] = {0}, scale = result->scale;
+    for (size_t k = 0; k < terms; k++) {
+        norms[k] = generator_norm(generator, block_vector(result->series, k));
         scale = fmax(scale, norms[k]);
     }
     const double allowed = fmax(windows->tolerance * scale, VANISHED_NORM);
-    const double ratio = series_mismatch(generator_size(generator), generator_weights(generator),
-                                         series, result->start, window->state, result->work) /
-                         allowed;
-    if (!(ratio <= 1) && !pace_is_sliver(window->from, window->to) &&
-        !step_leaves_rest(window, result->start_norm)) {
-        reject(windows, length, series.count, ratio);
-        return 0;
-    }
-    accept(windows, length, series.count, terms_needed(norms, series.count, allowed), ratio);
-    return terms_needed(norms, series.count, trim_share * allowed);
+    const double mismatch =
+        series_mismatch(generator_size(generator), generator_weights(generator), result->series,
+                        result->start, result->end, result->work);
+    return (struct window_fit){
+        .length = length,
+        .terms = terms,
+        .used = terms_needed(norms, terms, allowed),
+        .worth_keeping = terms_needed(norms, terms, trim_share * allowed),
+        .ratio = mismatch / allowed,
+        .last_ratio = norms[terms - 1] / allowed,
+    };
+}
+
+void windows_accept(struct windows *windows, const struct window_fit *fit, double most)
+{
+    const double tolerance = windows->tolerance, used = (double)fit->used;
+    windows->length = fit->length;
+    windows->fall = pow(tolerance, 1 / used);
+    /* The steps' own errors may drown the mismatch, but not the count of terms used. */
+    const double fall =
+        fmin(pow(fit->ratio * tolerance, 1 / (double)fit->terms), pow(tolerance, 1 / (used + 1)));
+    const double growth = 0.93 * pow(tolerance, 1 / (double)windows->most_terms) / fall;
+    /* While fast modes die, what is left gets smoother with every window. */
+    const bool leaps = windows->is_bold && growth > 2;
+    pace_accept(&windows->pace, fit->length,
+                fmin(leaps ? fmin(2 * growth, boldest_growth) : fmin(growth, most_growth), most));
+}
+
+void windows_reject(struct windows *windows, const struct window_fit *fit)
+{
+    windows->fall = 0;
+    if (fit->terms < windows->most_terms && fit->ratio < 100)
+        return; /* more terms may be all that it needs */
+    const double factor = pace_factor(fit->ratio, (double)windows->most_terms, 1);
+    pace_reject(&windows->pace, fit->length, factor * factor);
+    windows->is_bold = false;
 }

@@ -4,8 +4,8 @@
  * proportion to the window. */
 #pragma once
 
+#include "worker/numerics/generator.h"
 #include "worker/numerics/pace.h"
-#include "worker/numerics/step.h"
 
 struct windows {
     struct pace pace;
@@ -24,11 +24,20 @@ size_t windows_terms(const struct windows *windows, double length);
 /* What a window is judged by. */
 struct window_result {
     struct block series;
-    const double *start; /* the state at its start; at its end, that is the step's */
-    double start_norm, end_norm;
-    double *work; /* room for a state */
+    const double *start, *end; /* the true states */
+    double scale;              /* the least that errors are relative to */
+    double *work;              /* room for a state */
 };
 
-/* The terms worth keeping, or 0 if the window must be tried again. Sets the pace either way. */
-size_t windows_judge(struct windows *windows, const struct generator *generator,
-                     const struct step *window, const struct window_result *result);
+struct window_fit {
+    double length;
+    size_t terms, used, worth_keeping;
+    double ratio, last_ratio; /* of the error, and of the last term, to what is allowed */
+};
+
+struct window_fit windows_inspect(const struct windows *windows, const struct generator *generator,
+                                  double length, const struct window_result *result);
+
+/* Set the pace after a window. The next may be at most `most` times as long. */
+void windows_accept(struct windows *windows, const struct window_fit *fit, double most);
+void windows_reject(struct windows *windows, const struct window_fit *fit);
