@@ -23,9 +23,10 @@ services:
     # The access files get the host's address. Workers are shown their own key and no other.
     command:
       - |
-        paradj keygen --advertise 127.0.0.1:${PARADJ_PORT:-7470}
+        paradj keygen
         install -m 0600 /var/lib/paradj/worker.access /etc/paradj/
-        exec paradj broker --listen 0.0.0.0:7470 --metrics 0.0.0.0:9470
+        exec paradj broker --listen 0.0.0.0:7470 --metrics 0.0.0.0:9470 \
+          --advertise 127.0.0.1:${PARADJ_PORT:-7470}
     environment:
       PARADJ_BROKER: 127.0.0.1:7470
     ports:
