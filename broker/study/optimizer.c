@@ -131,15 +131,17 @@ static void find_slopes(struct optimizer *optimizer)
 
 static struct progress measure_progress(const struct optimizer *optimizer)
 {
-    double now = 0, first = 0;
+    double now = 0, first = 0, prospect = 0;
     for (size_t c = 0; c < optimizer->problem->control_count; c++) {
         now = hypot(now, optimizer->scaling.units[c] * optimizer->slopes[c]);
         first = hypot(first, optimizer->scaling.units[c] * optimizer->first_slopes[c]);
+        prospect += optimizer->slopes[c] * (optimizer->slopes[c] / optimizer->curvature.values[c]);
     }
     return (struct progress){
         .gradient = now / first,
         .magnitude = point_magnitude(optimizer->best, optimizer->problem),
         .promise = optimizer->state.promise,
+        .prospect = prospect / 2,
     };
 }
 

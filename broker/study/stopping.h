@@ -9,7 +9,10 @@ struct progress {
     double magnitude; /* of J */
     double decrease;  /* of J */
     double promise;   /* the decrease that the method expected of its full step */
-    double movement;  /* the next step that this one suggests, relative to its control */
+    /* The decrease that the gradient and the measured curvatures suggest. Noise can ruin a
+     * method's model, and so its promise, but not this. */
+    double prospect;
+    double movement; /* the next step that this one suggests, relative to its control */
 };
 
 /* A zeroed one is ready. */

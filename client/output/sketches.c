@@ -73,14 +73,13 @@ static json_t *describe_trace(const struct problem *problem, const struct traces
     const char *part = "";
     if (problem->equation.is_complex) {
         rows /= 2;
-        part = trace->row < rows ? ", real part" : ", imaginary part";
+        part = trace->row < rows ? " (Re)" : " (Im)";
     }
     const size_t count = traces->time_count;
     return json_pack(
         "{s:o, s:o, s:o, s:o}", "label",
         json_sprintf("Term %zu, %s %zu of %zu%s", trace->term + 1,
-                     term->c.rows > 0 ? "output" : "state entry", trace->row % rows + 1, rows,
-                     part),
+                     term->c.rows > 0 ? "output" : "entry", trace->row % rows + 1, rows, part),
         "before", column_of(traces->before ? traces->before + i : NULL, count, traces->count),
         "after", column_of(traces->after ? traces->after + i : NULL, count, traces->count), "data",
         describe_data(problem, traces, i));

@@ -18,6 +18,6 @@ objective:
 controls:
   forcing.f.shape: {}
 optimize:
-  gtol: 1e-4          # diffusion hides the finest scales, which would take long to settle
+  gtol: 1e-4          # enough to lower J more than a millionfold
 # To see the paper's algorithms in the report's timeline, add
 # `--set solver.partitions=2 --set solver.algorithm=hybrid`, or `iterative`.

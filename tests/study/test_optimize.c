@@ -158,12 +158,14 @@ static void noise_and_the_iteration_limit_are_not_convergence(void **state)
     (void)state;
     FOR_EACH_METHOD(method)
     {
-        struct toy noisy = {.size = 20, .function = bowl, .knob = {100}, .noise = 1e-3};
-        toy_init(&noisy, TASK_OPTIMIZE, method);
-        assert_true(toy_run(&noisy));
-        assert_int_equal(toy_results(&noisy)->stop_reason, STOP_LINE_SEARCH);
-        assert_near(toy_objective(&noisy), 100, 10);
-        toy_release(&noisy);
+        for (size_t size = 10; size < 40; size++) {
+            struct toy noisy = {.size = size, .function = bowl, .knob = {100}, .noise = 1e-3};
+            toy_init(&noisy, TASK_OPTIMIZE, method);
+            assert_true(toy_run(&noisy));
+            assert_int_equal(toy_results(&noisy)->stop_reason, STOP_LINE_SEARCH);
+            assert_near(toy_objective(&noisy), 100, 10);
+            toy_release(&noisy);
+        }
 
         struct toy limited = valley_in_units(1, 1, 1, method);
         limited.problem.optimize.iterations = 5;

@@ -139,6 +139,25 @@ static struct axis grid_axis(const char *label, size_t points)
     return (struct axis){.label = label, .low = -half_cell, .high = 2 * M_PI - half_cell};
 }
 
+/* A field on a grid of one row or one column. */
+static void draw_profile(struct page *page, const char *title, const double *values,
+                         struct fields fields)
+{
+    const size_t count = fields.nx * fields.ny;
+    double *places = arena_doubles(&page->arena, count, 1);
+    if (!places)
+        return;
+    for (size_t i = 0; i < count; i++)
+        places[i] = 2 * M_PI * (double)i / (double)count;
+    const struct line line = {
+        .count = count, .x = places, .y = values, .x_stride = 1, .y_stride = fields.parts};
+    chart_draw(page, &(struct chart){.title = title,
+                                     .x = axis_empty(fields.ny == 1 ? "x" : "y"),
+                                     .y = axis_empty("value"),
+                                     .count = 1,
+                                     .lines = {line}});
+}
+
 static void draw_layer(struct page *page, const char *name, const double *state,
                        struct fields fields, size_t layer)
 {
@@ -149,14 +168,18 @@ static void draw_layer(struct page *page, const char *name, const double *state,
                        part_name(part, fields.parts));
     else
         (void)snprintf(title, sizeof title, "%s%s", name, part_name(part, fields.parts));
-    heatmap_draw(page, &(struct heatmap){
-                           .frame = {title, grid_axis("x", fields.nx), grid_axis("y", fields.ny),
-                                     "field", 0},
-                           .values = state + field * fields.ny * fields.nx * fields.parts + part,
-                           .width = fields.nx,
-                           .height = fields.ny,
-                           .x_stride = fields.parts,
-                           .y_stride = fields.nx * fields.parts});
+    const double *values = state + field * fields.ny * fields.nx * fields.parts + part;
+    if (fields.nx == 1 || fields.ny == 1) {
+        draw_profile(page, title, values, fields);
+        return;
+    }
+    heatmap_draw(page, &(struct heatmap){.frame = {title, grid_axis("x", fields.nx),
+                                                   grid_axis("y", fields.ny), "field", 0},
+                                         .values = values,
+                                         .width = fields.nx,
+                                         .height = fields.ny,
+                                         .x_stride = fields.parts,
+                                         .y_stride = fields.nx * fields.parts});
 }
 
 static const char *stage_title(const struct page *page, size_t stage)
