@@ -85,7 +85,7 @@ def heat_control(folder: Path) -> None:
     )
     save_matrix(folder / "heaters.mtx", heaters / heaters.sum(axis=0))  # a watt each
     save_matrix(folder / "probes.mtx", [1.0 * (np.hypot(x - a, y - b) < 1e-9) for a, b in probes])
-    save_table(folder / "power.csv", "heater", 60.0 * np.arange(31), np.full((31, 3), 10.0))
+    save_table(folder / "power.csv", "heater", 120.0 * np.arange(16), np.full((16, 3), 10.0))
 
 
 def optimal_disturbance(folder: Path) -> None:

@@ -10,14 +10,14 @@ time: {end: 1800}     # seconds
 forcing:
   heaters:
     shape: heaters.mtx                                # B: a column for each heater
-    signal: {table: power.csv, interpolation: hold}   # u: watts, set once a minute
+    signal: {table: power.csv, interpolation: hold}   # u: watts, set every two minutes
 objective:
   - kind: tracking
     C: probes.mtx     # three thermocouples
     target:           # warm up in ten minutes, and stay there
       times: [0, 600, 1800]
       values: [[0, 0, 0], [60, 60, 60], [60, 60, 60]]
-  - {kind: penalty, of: forcing.heaters.signal, weight: 0.05}
+  - {kind: penalty, of: forcing.heaters.signal, weight: 0.5}
 controls:
   forcing.heaters.signal: {lower: 0, upper: 18}
 optimize:

@@ -56,11 +56,11 @@ def test_heat_control_holds_the_temperature_within_its_bounds(paradj):
         scipy.io.mmread(str(EXAMPLES / "heat-control" / f"{name}.mtx")).toarray()
         for name in ("mass", "conduction", "heaters", "probes")
     )
-    minute = scipy.linalg.expm(60 * np.linalg.solve(mass, conduction))
+    step = scipy.linalg.expm(120 * np.linalg.solve(mass, conduction))
     state = np.zeros(len(mass))
-    for watts in power[:25]:
+    for watts in power[:12]:
         steady = -np.linalg.solve(conduction, heaters @ watts)
-        state = steady + minute @ (state - steady)
+        state = steady + step @ (state - steady)
     assert probes @ state == pytest.approx(60, abs=3)
     assert power.min() >= 0
     assert power.max() == 18

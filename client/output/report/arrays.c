@@ -273,8 +273,10 @@ static void draw_control(struct page *page, const json_t *control)
 
 static void list_parameter(struct page *page, const json_t *control)
 {
+    static const char PREFIX[] = "model.parameters.";
+    const char *path = page_string(control, "path");
     page_print(page, "<tr><td>");
-    page_text(page, page_string(control, "path"));
+    page_text(page, path + strnlen(path, strlen(PREFIX)));
     for (size_t stage = 0; stage < STAGE_COUNT; stage++) {
         char name[PATH_MAX];
         struct npy_view view = {0};

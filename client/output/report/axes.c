@@ -98,7 +98,8 @@ static void draw_ticks(struct page *page, const struct axis *axis, bool is_x)
     const double offset = offset_of(axis);
     const double low = is_logarithmic ? log10(axis->low) : axis->low - offset;
     const double high = is_logarithmic ? log10(axis->high) : axis->high - offset;
-    const double spacing = tick_spacing(high - low, axis->is_whole || is_logarithmic);
+    const double spacing = is_logarithmic ? ceil((high - low) / MOST_INTERVALS)
+                                          : tick_spacing(high - low, axis->is_whole);
     for (int k = 0; k <= MOST_INTERVALS; k++) {
         const double tick = (ceil(low / spacing - 1e-9) + k) * spacing;
         if (tick <= high + 1e-9 * spacing)

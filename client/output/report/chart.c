@@ -37,6 +37,8 @@ static bool draw_point(struct page *page, const struct frame *frame, const struc
         page_print(page, "M0 %.1fH%d", y, AXES_EXTENT);
     else if (line->stroke == STROKE_DOTS || !pen_is_down)
         page_print(page, "M%.1f %.1fh.01", x, y);
+    else if (line->holds && k + 1 == line->count)
+        page_print(page, "H%.1f", x); /* the last value lasts no time */
     else if (line->holds)
         page_print(page, "H%.1fV%.1f", x, y);
     else

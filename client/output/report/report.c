@@ -38,7 +38,7 @@ static const char STYLE[] =
     ".grid{stroke:#e8ebee}.border{fill:none;stroke:#8c959f}\n"
     "path{fill:none;stroke-width:1.8;stroke-linejoin:round;stroke-linecap:round;"
     "vector-effect:non-scaling-stroke}\n"
-    ".dashed{stroke-dasharray:4 4;stroke-width:1.3}.dots,.broad{stroke-width:4.5}\n"
+    ".dashed{stroke-dasharray:4 4;stroke-width:1.3}.dots,.broad{stroke-width:5}\n"
     ".c0{stroke:#0072b2}.c1{stroke:#e69f00}.c2{stroke:#009e73}.c3{stroke:#cc79a7}"
     ".c4{stroke:#56b4e9}.c5{stroke:#d55e00}.c6{stroke:#000}.c7{stroke:#858d96}.c8{stroke:#222}\n"
     ".p0{fill:#858d96}.p1{fill:#0072b2}.p2{fill:#8fd0f5}.p3{fill:#c85400}.p4{fill:#f5c35a}\n"
