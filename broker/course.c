@@ -92,6 +92,7 @@ bool course_take_findings(struct machine *machine, struct job *job, const Pb__Fi
     if (!survey_decode(findings->survey, &work->survey, err))
         return false;
     work->surveyed = true;
+    job->surveyed_at = machine->now;
     work->outcome.timing.cpu_seconds += findings->cpu_seconds;
     job->strikes = 0;
     round_close(machine, job);

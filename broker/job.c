@@ -48,10 +48,25 @@ struct job *job_find(const struct machine *machine, uint64_t id)
     return NULL;
 }
 
+bool job_fits_in_memory(const struct machine *machine, const struct job *job)
+{
+    if (job->record.size <= QUICKLY_PREPARED)
+        return true;
+    uint64_t held = 0;
+    for (size_t i = 0; i < machine->jobs.count; i++) {
+        const struct job *other = machine->jobs.items[i];
+        if (other->work && !other->blocked)
+            held += other->record.size;
+    }
+    return held < machine->options.prepared_bytes;
+}
+
 bool job_prepare(struct machine *machine, struct job *job)
 {
     if (job->work || job_has_ended(job))
         return !job_has_ended(job);
+    if (!job_fits_in_memory(machine, job))
+        return false;
     if (machine->options.preparer && job->record.size > QUICKLY_PREPARED) {
         preparer_offer(machine->options.preparer, &job->record);
         return false;

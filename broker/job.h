@@ -11,6 +11,7 @@ struct job {
     struct work *work;   /* NULL while it is deep in the queue */
     struct round *round; /* NULL while it waits */
     uint64_t rounds;
+    double surveyed_at;
 
     struct account *account;
     double served;   /* its place in the owner's fair order, in worker-seconds */
@@ -31,7 +32,10 @@ void job_destroy(struct machine *machine, struct job *job);
 
 struct job *job_find(const struct machine *machine, uint64_t id);
 
-/* Returns whether the job has its work. If not, that is being made, or the job has failed. */
+/* Whether the job may be prepared now. A small one always may. */
+bool job_fits_in_memory(const struct machine *machine, const struct job *job);
+
+/* Returns whether the job has its work. If not, that comes later, or the job has failed. */
 bool job_prepare(struct machine *machine, struct job *job);
 
 /* Gives a job the work that the preparer has finished, if it has. */

@@ -14,8 +14,9 @@ struct machine_options {
     /* Takes over frame.data. Returns false if the route is gone. */
     bool (*send)(void *context, const struct route *route, struct bytes frame);
     void *context;
-    size_t piece_bytes; /* of a problem, in one message to a worker */
-    uint64_t session;   /* random, and not 0 */
+    size_t prepared_bytes; /* of problems in memory, beyond which large jobs wait */
+    size_t piece_bytes;    /* of a problem, in one message to a worker */
+    uint64_t session;      /* random, and not 0 */
     /* As in server.h, but with the defaults filled in. Expecting workers makes it private. */
     size_t expected_workers, queue_limit, iteration_bytes;
 };

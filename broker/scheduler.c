@@ -81,6 +81,7 @@ static bool anyone_has_room(struct machine *machine)
 /* The workers that a job could be given now, the best first. */
 struct offer {
     struct list workers;
+    size_t width;    /* the job's fair share */
     size_t able;     /* in the whole pool, busy or not */
     size_t veterans; /* able ones that had its last evaluation */
 };
@@ -141,9 +142,9 @@ static struct offer make_offer(struct machine *machine, const struct job *job)
         gather(machine, job, rounds, &offer);
 
     const bool alone = is_suspect(job) || (is_isolated(machine, job) && offer.veterans == 0);
-    const size_t width = alone ? 1 : fairness_width(machine, job, offer.able);
-    if (offer.workers.count > width)
-        offer.workers.count = width;
+    offer.width = alone ? 1 : fairness_width(machine, job, offer.able);
+    if (offer.workers.count > offer.width)
+        offer.workers.count = offer.width;
     return offer;
 }
 
@@ -170,6 +171,17 @@ static bool open_round(struct machine *machine, struct job *job, struct list *wo
            course_evaluate(machine, job, workers, err);
 }
 
+/* A plan may be the only one that a job gets, so a long job waits a moment for others to give up
+ * what is its share. */
+static bool holds_out(struct machine *machine, const struct job *job, const struct offer *offer)
+{
+    const struct work *work = job->work;
+    const double seconds = work->survey.direct.solve + work->survey.adjoint.solve;
+    return work->surveyed && !work->outcome.solver.edges && offer->workers.count < offer->width &&
+           seconds > long_seconds * (double)offer->workers.count &&
+           !machine_reached(machine, job->surveyed_at + crowding_seconds);
+}
+
 static void take_turn(struct machine *machine, struct job *job)
 {
     if (!job_prepare(machine, job))
@@ -177,7 +189,8 @@ static void take_turn(struct machine *machine, struct job *job)
     struct error err;
     struct offer offer = make_offer(machine, job);
     job->blocked = offer.able == 0;
-    if (offer.workers.count > 0 && !open_round(machine, job, &offer.workers, &err))
+    if (offer.workers.count > 0 && !holds_out(machine, job, &offer) &&
+        !open_round(machine, job, &offer.workers, &err))
         job_end(machine, job, &err);
     job->account->workers += round_width(job->round);
     list_release(&offer.workers);
@@ -245,7 +258,9 @@ void scheduler_explain(const struct machine *machine, const struct job *job, cha
         plugin = plugin || (work && has_plugin(worker, work->problem));
         able = able || !work || is_able(machine, worker, work);
     }
-    if (able)
+    if (able && !work && !job_fits_in_memory(machine, job))
+        (void)snprintf(text, size, "room in the broker's memory");
+    else if (able)
         (void)snprintf(text, size, work ? "a worker to come free" : "its turn");
     else if (work && work->problem->equation.kind == MODEL_PLUGIN && !plugin)
         (void)snprintf(text, size, "a worker with the plugin '%s'", work->problem->equation.plugin);

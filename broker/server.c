@@ -14,7 +14,8 @@
 #include <unistd.h>
 
 enum {
-    BATCH = 64 /* messages between two advances of the machine */
+    BATCH = 64,               /* messages between two advances of the machine */
+    PREPARED_BYTES = 1 << 30, /* compressed; unpacked they take about three times as much */
 };
 
 /* A signal may come just before the wait, or go to another thread. */
@@ -178,6 +179,7 @@ static bool open_server(struct server *server, struct error *err)
         .preparer = server->preparer,
         .send = send_frame,
         .context = server->socket,
+        .prepared_bytes = PREPARED_BYTES,
         .piece_bytes = CLIENT_CHUNK_SIZE,
         .session = random_identity(),
         .expected_workers = options->state ? 0 : options->expected_workers,

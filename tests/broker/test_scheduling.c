@@ -144,6 +144,30 @@ static void a_serial_job_leaves_the_other_workers_free(void **state)
     assert_int_equal(machine_measure(world->machine).jobs_done, 3);
 }
 
+static void a_long_evaluation_starts_on_its_whole_share(void **state)
+{
+    struct world *world = *state;
+    join_workers(world, 4);
+    errand_submit(world, (struct errand){.iterations = 100000, .partitions = 3, .seconds = 0.9});
+    world_run(world, 0.1);
+    assert_int_equal(
+        assert_done(world, errand_submit(world, (struct errand){.seconds = 8})).workers, 2);
+}
+
+static void large_jobs_take_turns_in_the_brokers_memory(void **state)
+{
+    struct world *world = *state;
+    world->options.prepared_bytes = 1 << 19;
+    world_restart_broker(world);
+    join_workers(world, 3);
+    const struct errand large = {.partitions = 1, .seconds = 10, .ballast = 100000};
+    errand_submit(world, large);
+    const uint64_t second = errand_submit(world, large);
+    assert_done(world, errand_submit(world, (struct errand){0}));
+    assert_string_equal(errand_status(world, second)->waits_for, "room in the broker's memory");
+    assert_done(world, second);
+}
+
 static void progress_follows_a_long_evaluation(void **state)
 {
     struct world *world = *state;
@@ -176,6 +200,8 @@ int main(void)
         world_test(a_faster_worker_gets_more_partitions),
         world_test(a_faster_worker_gets_a_longer_partition),
         world_test(a_serial_job_leaves_the_other_workers_free),
+        world_test(a_long_evaluation_starts_on_its_whole_share),
+        world_test(large_jobs_take_turns_in_the_brokers_memory),
         world_test(progress_follows_a_long_evaluation),
         world_test(an_idle_broker_asks_not_to_be_woken),
     };

@@ -84,6 +84,7 @@ struct world *world_new(struct store *store, uint64_t seed)
         .store = store,
         .send = send_from_broker,
         .context = world,
+        .prepared_bytes = SIZE_MAX,
         .piece_bytes = seed % 8 == 0 ? SMALL_PIECE : CLIENT_CHUNK_SIZE,
         .queue_limit = SERVER_DEFAULT_QUEUE,
         .iteration_bytes = SERVER_DEFAULT_ITERATION_BYTES,
