@@ -141,8 +141,8 @@ static bool await_event(struct session *session, struct exchange *exchange, stru
     return true;
 }
 
-bool session_exchange(struct session *session, struct client_request request,
-                      struct client_reply *reply, struct error *err)
+static bool converse(struct session *session, struct client_request request,
+                     struct client_reply *reply, struct error *err)
 {
     request.number = ++session->requests;
     struct exchange exchange = {.request = request, .began = monotonic_seconds()};
@@ -167,7 +167,7 @@ bool session_exchange(struct session *session, struct client_request request,
 bool session_ask(struct session *session, struct client_request request, struct client_reply *reply,
                  struct error *err)
 {
-    if (!session_exchange(session, request, reply, err))
+    if (!converse(session, request, reply, err))
         return false;
     return reply->error == ERROR_NONE || fail(err, reply->error, "%s", reply->message);
 }

@@ -27,11 +27,7 @@ bool session_open(struct session *session, const struct access *access, double p
 /* Takes a zeroed session too. */
 void session_close(struct session *session);
 
-/* Any reply counts, even a refusal. It is valid until the next request. */
-bool session_exchange(struct session *session, struct client_request request,
-                      struct client_reply *reply, struct error *err);
-
-/* The same, but a refusal is a failure. */
+/* A refusal is a failure. The reply is valid until the next request. */
 bool session_ask(struct session *session, struct client_request request, struct client_reply *reply,
                  struct error *err);
 

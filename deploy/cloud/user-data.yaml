@@ -22,6 +22,6 @@ write_files:
       ExecStopPost=+sh -c 'test "$$SERVICE_RESULT" != success || test -e /run/paradj-worker/stopped || systemctl --no-block poweroff'
 
 runcmd:
-  - [curl, --fail, --silent, --show-error, --location, --retry, "5", --output, /var/tmp/paradj.deb, PACKAGE_URL]
+  - [curl, --fail, --silent, --show-error, --location, --retry, "5", --output, /var/tmp/paradj.deb, "PACKAGE_URL"]
   - [apt-get, install, --yes, --no-install-recommends, /var/tmp/paradj.deb]
   - [systemctl, enable, --now, --no-block, paradj-worker.service]

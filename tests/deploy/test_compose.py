@@ -81,8 +81,8 @@ def inspect(container, field):
 
 
 def test_an_optimisation_survives_scaling_losses_and_a_restart(paradj, stack):
-    brake = apply_brake(stack.plugins)
-    job = paced_job("/plugins/brake", iterations=400)
+    brake = apply_brake(stack.plugins, strength=8)
+    job =  paced_job("/plugins/brake", iterations=300)
     job_id = stack.submit(job)
 
     def goes_on_with(count):
@@ -131,12 +131,11 @@ def test_the_autoscaler_grows_the_pool_for_a_job_and_shrinks_it_afterwards(parad
     options = ["--metrics", f"127.0.0.1:{stack.metrics_port}", "--max", "3"]
     options += ["--interval", "1", "--settle", "3"]
     command = [DEPLOY / "cloud/paradj-autoscale", *options, "--", *stack.scale_command("{}")]
-    brake = apply_brake(stack.plugins)
-    job_id = stack.submit(paced_job("/plugins/brake", iterations=400))
+    apply_brake(stack.plugins, strength=8)
+    job_id = stack.submit(paced_job("/plugins/brake", iterations=10000))
     paradj.processes.append(Process(command, paradj.fresh_path("autoscale"), env=stack.env))
 
     wait_for(lambda: stack.status(job_id)["workers"] == 3, "the pool to grow")
-    brake.unlink()
-    paradj("wait", job_id)
+    paradj("cancel", job_id)
     wait_for(lambda: not stack.containers("worker"), "the pool to shrink")
     paradj.processes[-1].destroy()

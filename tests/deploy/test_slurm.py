@@ -65,8 +65,8 @@ def slurm(paradj):
 
 
 def test_an_allocation_works_drains_and_leaves_when_idle(paradj, pool, slurm):
-    brake = apply_brake(paradj.folder)
-    job = paced_job(brake, iterations=200)
+    brake = apply_brake(paradj.folder, strength=8)
+    job = paced_job(brake, iterations=100)
     job_id = pool.submit(job)
 
     def allocate(*options):

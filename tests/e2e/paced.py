@@ -32,7 +32,7 @@ def paced_job(brake="", iterations=40):
     }
 
 
-def apply_brake(folder):
+def apply_brake(folder, strength=1):
     brake = folder / "brake"
-    brake.touch()
+    brake.write_bytes(bytes(strength))
     return brake

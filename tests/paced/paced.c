@@ -1,15 +1,16 @@
 /* A plugin whose speed a test controls, so that a job is still running when it is needed, and ends
- * quickly afterwards. It dawdles while the file named by the option `brake` exists.
+ * quickly afterwards. While the file named by the option `brake` exists, each right-hand side
+ * takes 0.1 ms for each byte in that file.
  *
  *     qᵢ' = −(i + 1) qᵢ − qᵢ³ */
 #include <paradj/plugin.h>
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
-#include <unistd.h>
 
-static const struct timespec delay = {.tv_nsec = 100000};
+static const long nanoseconds_per_byte = 100000;
 
 static enum paradj_status create(const struct paradj_setup *setup, void **data)
 {
@@ -19,8 +20,9 @@ static enum paradj_status create(const struct paradj_setup *setup, void **data)
 
 static enum paradj_status rhs(const struct paradj_point *at, double *out)
 {
-    if (access(at->data, F_OK) == 0)
-        nanosleep(&delay, NULL);
+    struct stat brake;
+    if (stat(at->data, &brake) == 0)
+        nanosleep(&(struct timespec){.tv_nsec = nanoseconds_per_byte * brake.st_size}, NULL);
     for (size_t i = 0; i < at->size; i++)
         out[i] = -((double)(i + 1) + at->q[i] * at->q[i]) * at->q[i];
     return PARADJ_DONE;
