@@ -49,6 +49,15 @@ SIMD_INLINE simd simd_fma(simd a, simd b, simd c)
 #endif
 }
 
+SIMD_INLINE double scalar_fma(double a, double b, double c)
+{
+#ifdef __FMA__
+    return __builtin_fma(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
 #if defined(__AVX2__) && !defined(__AVX512F__)
 SIMD_INLINE __m256i simd_mask(size_t count)
 {

@@ -1,6 +1,7 @@
 #include "worker/models/sparse/factor.h"
 
 #include "worker/models/costs.h"
+#include "worker/models/sparse/panels.h"
 #include "worker/models/sparse/pattern.h"
 
 #include <amd.h>
@@ -32,6 +33,7 @@ struct analysis {
     int *order, *inverse_order, *parent, *l_start, *l_index, *l_counts, *flag, *pattern;
     double *work;
     double operations;
+    struct panels panels;
 };
 
 static bool fail_too_large(struct error *err)
@@ -71,6 +73,12 @@ void analysis_destroy(struct analysis *a)
     arena_release(&arena);
 }
 
+static void find_tree(struct analysis *a)
+{
+    ldl_symbolic(a->size, a->start, a->index, a->l_start, a->parent, a->l_counts, a->flag, a->order,
+                 a->inverse_order);
+}
+
 static bool analyse_ldl(struct analysis *a, struct error *err)
 {
     if (a->l_index)
@@ -87,8 +95,10 @@ static bool analyse_ldl(struct analysis *a, struct error *err)
         info[AMD_LNZ] >= INT_MAX)
         return fail_too_large(err);
     a->operations = 2 * info[AMD_NMULTSUBS_LDL];
-    ldl_symbolic(a->size, a->start, a->index, a->l_start, a->parent, a->l_counts, a->flag, a->order,
-                 a->inverse_order);
+    find_tree(a);
+    if (!panels_plan(&a->panels, n, a->parent, a->l_counts, a->order, &a->arena, err))
+        return false;
+    find_tree(a);
     a->l_index = arena_alloc(&a->arena, (size_t)a->l_start[n], sizeof *a->l_index);
     return a->l_index || fail_too_large(err);
 }
@@ -135,6 +145,7 @@ static bool compute_ldl(double *ldl, struct analysis *a)
             return false;
         d[k] = 1 / d[k];
     }
+    panels_index(&a->panels, a->order, a->l_start, a->l_index);
     return true;
 }
 
@@ -195,21 +206,10 @@ void factor_release(struct factor *factor, struct analysis *a)
     *factor = (struct factor){0};
 }
 
-static void solve_ldl(double *ldl, struct analysis *a, double *x)
-{
-    const size_t n = a->matrix->rows;
-    ldl_perm(a->size, a->work, x, a->order);
-    ldl_lsolve(a->size, a->work, a->l_start, a->l_index, ldl + n);
-    for (size_t k = 0; k < n; k++)
-        a->work[k] *= ldl[k];
-    ldl_ltsolve(a->size, a->work, a->l_start, a->l_index, ldl + n);
-    ldl_permt(a->size, x, a->work, a->order);
-}
-
 void factor_solve(const struct factor *factor, struct analysis *a, bool transposed, double *x)
 {
     if (!factor->lu)
-        solve_ldl(factor->ldl, a, x);
+        VECTOR_CHOOSE(panels_kernels)->solve(&a->panels, factor->ldl, factor->ldl + a->size, x);
     else if (transposed)
         klu_solve(a->symbolic, factor->lu, a->size, 1, x, &a->common);
     else
