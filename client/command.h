@@ -77,7 +77,7 @@ struct command {
     const char *name;
     const char *operand; /* its placeholder, or NULL if the command takes none */
     const char *summary; /* one line */
-    const char *details; /* for --help, in lines of at most 80 columns; may be NULL */
+    const char *details; /* a paragraph for --help, or NULL */
     const struct option *options[COMMAND_MAX_OPTIONS]; /* ends with NULL */
     bool (*run)(struct call *call, struct error *err);
 };

@@ -140,8 +140,7 @@ const struct command gradient_command = {
     .operand = "ID",
     .summary = "Fetch the latest gradient and controls of a job that may still run",
     .details = REMOTE_ID_HELP
-    "\n"
-    "--follow writes each iteration to DIR/iteration-NNNN, prints a line once that\n"
+    " --follow writes each iteration to DIR/iteration-NNNN, prints a line once that "
     "folder is complete, and keeps the latest in DIR itself.",
     .options = {&option_out, &option_iteration, &option_follow, &option_access, &option_broker,
                 &option_patience, &option_json},

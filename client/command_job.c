@@ -27,7 +27,7 @@ static void print_status(const struct job_status *status)
     if (status->has_iterate && status->task == TASK_OPTIMIZE)
         printf("  iteration      %" PRIu64 ", after %s\n", status->iteration,
                label_count(status->evaluations, "evaluation").text);
-    if (status->has_iterate)
+    if (remote_has_objective(status))
         printf("  objective      %.9e\n", status->objective);
     if (status->has_iterate && status->task != TASK_SIMULATE)
         printf("  gradient norm  %.3e\n", status->gradient_norm);

@@ -33,6 +33,7 @@ static bool await_end(struct session *session, struct job_status *status, bool q
 {
     const struct client_request cancel = {.kind = REQUEST_CANCEL, .job = status->id};
     interrupt_catch();
+    (void)signal(SIGPIPE, SIG_IGN); /* the results matter more than a reader of the progress */
     session->interruptible = true;
     const bool has_ended = progress_await_end(session, status, quiet, err);
     session->interruptible = false;
@@ -88,8 +89,8 @@ const struct command run_command = {
     .name = "run",
     .operand = "JOB",
     .summary = "Run a job on this machine",
-    .details = "Starts a private broker and workers, runs the job, and cleans up. The results go\n"
-               "to NAME.out, after the job's name, unless --out is given. Ctrl-C stops an\n"
+    .details = "Starts a private broker and workers, runs the job, and cleans up. The results go "
+               "to NAME.out, after the job's name, unless --out is given. Ctrl-C stops an "
                "optimisation and keeps its best point.",
     .options = {&option_workers, &option_out, &option_set, &option_from, &option_plugin_dir,
                 &option_quiet, &option_json},

@@ -57,7 +57,7 @@ static const struct option option_iteration_mib = {
 const struct command broker_command = {
     .name = "broker",
     .summary = "Keep the queue of jobs, and share them among the workers",
-    .details = "Writes client.access and worker.access into the state folder. Stops on SIGTERM or\n"
+    .details = "Writes client.access and worker.access into the state folder. Stops on SIGTERM or "
                "Ctrl-C; its jobs go on when it is started again.",
     .options = {&option_state, &option_broker_listen, &option_broker_advertise, &option_metrics,
                 &option_queue_limit, &option_iteration_mib},

@@ -39,9 +39,9 @@ static bool conclude(struct call *call, const struct job_status *status, FILE *s
     (void)fprintf(stream, "job %" PRIu64 ": done after %s%s", status->id,
                   label_seconds(status->seconds).text, *status->message ? "; " : "");
     print_text(stream, status->message);
-    (void)fprintf(stream,
-                  "\n  objective      %.9e\n  results        paradj result %" PRIu64 " --out DIR\n",
-                  status->objective, status->id);
+    if (remote_has_objective(status))
+        (void)fprintf(stream, "\n  objective      %.9e", status->objective);
+    (void)fprintf(stream, "\n  results        paradj result %" PRIu64 " --out DIR\n", status->id);
     return true;
 }
 
@@ -122,7 +122,7 @@ const struct command watch_command = {
     .name = "watch",
     .operand = "ID",
     .summary = "Show a job's progress until it has ended",
-    .details = REMOTE_ID_HELP "\nCtrl-C stops watching, and the job goes on.",
+    .details = REMOTE_ID_HELP " Ctrl-C stops watching, and the job goes on.",
     .options = {&option_access, &option_broker, &option_patience, &option_quiet, &option_json},
     .run = watch,
 };
@@ -137,7 +137,7 @@ const struct command wait_command = {
     .name = "wait",
     .operand = "ID",
     .summary = "Wait in silence until a job has ended",
-    .details = REMOTE_ID_HELP "\nThe exit status is 1 if the job failed or was cancelled.",
+    .details = REMOTE_ID_HELP " The exit status is 1 if the job failed or was cancelled.",
     .options = {&option_access, &option_broker, &option_patience, &option_json},
     .run = wait_quietly,
 };
@@ -166,7 +166,7 @@ const struct command result_command = {
     .operand = "ID",
     .summary = "Fetch everything that `run` would write",
     .details = REMOTE_ID_HELP
-    "\nA job that failed or was cancelled gives its best point, and exit status 1.",
+    " A job that failed or was cancelled gives its best point, and exit status 1.",
     .options = {&option_out, &option_wait, &option_access, &option_broker, &option_patience,
                 &option_quiet, &option_json},
     .run = result,

@@ -3,7 +3,9 @@
 #include "client/options.h"
 #include "client/print.h"
 
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 static const struct command *const commands[] = {
     &run_command,
@@ -92,11 +94,20 @@ static int exit_status(enum error_kind kind)
     }
 }
 
+static void prepare_streams(void)
+{
+    /* A socket or the job store must not take the number of a stream that the caller closed. */
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            (void)open("/dev/null", O_RDONLY);
+    /* Whole lines, so that those of several processes do not mix. */
+    (void)setvbuf(stderr, NULL, _IOLBF, 0);
+}
+
 int main(int argc, char **argv)
 {
     study_prepare_process();
-    /* Whole lines, so that those of several processes do not mix. */
-    (void)setvbuf(stderr, NULL, _IOLBF, 0);
+    prepare_streams();
 
     const size_t count = argc > 0 ? (size_t)argc - 1 : 0;
     struct call call = {0};

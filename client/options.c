@@ -205,22 +205,27 @@ enum {
     HELP_WIDTH = 80,
 };
 
-/* Prints the text beside its option, breaking lines between words. */
-static void print_entry(const char *name, const char *value, const char *text, FILE *stream)
+/* Goes on from this column, and breaks lines between words. */
+static void print_wrapped(const char *text, int column, int indent, FILE *stream)
 {
-    int column = fprintf(stream, "  --%s %s", name, value ? value : "");
     while (*text) {
-        const int length = (int)strcspn(text, " ");
+        const int length = (int)strcspn(text, " \n");
         if (column + 1 + length > HELP_WIDTH) {
             (void)fputc('\n', stream);
             column = 0;
         }
-        const int gap = column < HELP_INDENT ? HELP_INDENT - column : 1;
+        const int gap = column < indent ? indent - column : column > 0;
         column += fprintf(stream, "%*s%.*s", gap, "", length, text);
         text += length;
-        text += strspn(text, " ");
+        text += strspn(text, " \n");
     }
     (void)fputc('\n', stream);
+}
+
+static void print_entry(const char *name, const char *value, const char *text, FILE *stream)
+{
+    const int column = fprintf(stream, "  --%s %s", name, value ? value : "");
+    print_wrapped(text, column, HELP_INDENT, stream);
 }
 
 void options_print_help(const struct command *command, FILE *stream)
@@ -228,8 +233,10 @@ void options_print_help(const struct command *command, FILE *stream)
     (void)fprintf(stream, "Usage: paradj %s%s%s [OPTIONS]\n\n%s.\n", command->name,
                   command->operand ? " " : "", command->operand ? command->operand : "",
                   command->summary);
-    if (command->details)
-        (void)fprintf(stream, "\n%s\n", command->details);
+    if (command->details) {
+        (void)fputc('\n', stream);
+        print_wrapped(command->details, 0, 0, stream);
+    }
     (void)fputs("\nOptions:\n", stream);
     for (const struct option *const *option = command->options; *option; option++)
         print_entry((*option)->name, (*option)->value, (*option)->help, stream);

@@ -74,7 +74,10 @@ bool private_pool_start(struct private_pool *pool, size_t workers, const char *p
                         struct error *err)
 {
     *pool = (struct private_pool){.lifeline = -1};
+    if (plugin_dir && access(plugin_dir, R_OK | X_OK) != 0)
+        return fail(err, ERROR_INPUT, "--plugin-dir %s: %s", plugin_dir, strerror(errno));
     endpoint_private(pool->access.address);
+    pool->has_strangers = waitpid(-1, NULL, WNOHANG) >= 0;
     /* Once their supervisor is dead, the workers become our children, and can be waited for. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     (void)fflush(NULL);
@@ -96,12 +99,16 @@ bool private_pool_connect(const struct private_pool *pool, struct session *sessi
 
 void private_pool_close(struct private_pool *pool)
 {
-    if (pool->supervisor > 0)
-        kill(pool->supervisor, SIGKILL);
-    if (pool->broker > 0)
-        kill(pool->broker, SIGKILL);
-    /* Our own group only: a daemon that a plugin has started is not ours to wait for. */
-    while (waitpid(0, NULL, 0) > 0 || errno == EINTR)
+    const pid_t children[] = {pool->supervisor, pool->broker};
+    for (size_t i = 0; i < 2; i++)
+        if (children[i] > 0)
+            kill(children[i], SIGKILL);
+    for (size_t i = 0; i < 2; i++)
+        if (children[i] > 0)
+            waitpid(children[i], NULL, 0);
+    /* The workers, whose ids we do not know. A stranger may be waiting for us, and a daemon that a
+     * plugin has started is in another group. */
+    while (!pool->has_strangers && waitpid(0, NULL, 0) > 0)
         continue;
     if (pool->lifeline >= 0)
         close(pool->lifeline);

@@ -9,7 +9,8 @@
 struct private_pool {
     struct access access;
     pid_t broker, supervisor;
-    int lifeline; /* hangs up when the broker ends */
+    int lifeline;       /* hangs up when the broker ends */
+    bool has_strangers; /* children from before our exec, such as a shell's `2> >(tee log)` */
 };
 
 /* Returns while the processes are still starting, so load the job next. Call it before any thread

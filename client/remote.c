@@ -72,6 +72,11 @@ bool remote_with_job(struct call *call, job_action *action, struct error *err)
     return ok;
 }
 
+bool remote_has_objective(const struct job_status *status)
+{
+    return status->has_iterate && (status->task != TASK_SIMULATE || status->objective != 0);
+}
+
 static json_t *text_or_null(const char *text)
 {
     return print_json_text(*text ? text : NULL);
@@ -93,7 +98,9 @@ json_t *remote_status_json(const struct job_status *status)
         {"message", text_or_null(status->message)},
         {"iteration", json_integer(has ? (json_int_t)status->iteration : 0)},
         {"objective", has ? print_json_number(status->objective) : json_null()},
-        {"gradient_norm", has ? print_json_number(status->gradient_norm) : json_null()},
+        {"gradient_norm", has && status->task != TASK_SIMULATE
+                              ? print_json_number(status->gradient_norm)
+                              : json_null()},
         {"evaluations", json_integer((json_int_t)status->evaluations)},
         {"workers", json_integer((json_int_t)status->workers)},
         {"progress", print_json_number(status->progress)},

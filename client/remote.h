@@ -20,6 +20,9 @@ typedef bool job_action(struct call *call, struct session *session, struct job_s
  * later submission does not change which job is meant. */
 bool remote_with_job(struct call *call, job_action *action, struct error *err);
 
+/* Whether there is a value worth showing: a simulation needs no objective, and then reports 0. */
+bool remote_has_objective(const struct job_status *status);
+
 /* A new object, or NULL without memory. */
 json_t *remote_status_json(const struct job_status *status);
 

@@ -8,6 +8,7 @@
 #include "proto/problem_codec.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 bool results_fetch_problem(struct session *session, uint64_t job, struct problem *problem,
                            struct error *err)
@@ -108,7 +109,8 @@ static void print_place(const char *heading, const char *folder, const char *fil
 {
     (void)fprintf(stream, "  %-15s", heading);
     print_text(stream, folder);
-    (void)fprintf(stream, "%s\n", file);
+    const bool needs_slash = *file && folder[strlen(folder) - 1] != '/';
+    (void)fprintf(stream, "%s%s\n", needs_slash ? "/" : "", file);
 }
 
 static void print_summary(const struct problem *problem, const struct outcome *outcome,
@@ -121,7 +123,7 @@ static void print_summary(const struct problem *problem, const struct outcome *o
     if (folder)
         print_place("results", folder, "", stream);
     if (folder && output_has_report(problem, outcome))
-        print_place("report", folder, "/report.html", stream);
+        print_place("report", folder, "report.html", stream);
 }
 
 bool results_deliver(struct call *call, const struct problem *problem,

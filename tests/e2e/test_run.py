@@ -107,6 +107,18 @@ def test_a_folder_that_cannot_be_written_is_found_before_the_solve(paradj):
     assert "file" in paradj("run", job, *PLUGINS, "--out", "file/out", status=2).stderr
 
 
+def test_a_missing_plugin_folder_is_bad_usage(paradj):
+    assert "nowhere" in paradj.fails(paced_job(), "--plugin-dir", "nowhere", status=2)
+
+
+@pytest.mark.parametrize("redirection", ["2> >(cat)", "2> >(true)", "<&- >&- --quiet"])
+def test_a_shells_redirections_cost_no_result(paradj, redirection):
+    job = paradj.write(paced_job(apply_brake(paradj.folder), iterations=1))
+    command = ["bash", "-c", f'exec "$@" --out out {redirection}', "-", PROGRAM, "run", job]
+    subprocess.run([*command, *PLUGINS], cwd=paradj.folder, env=paradj.env, check=True)
+    assert Result(paradj.folder / "out").summary["status"] == "done"
+
+
 def on_terminal(paradj, words, columns, env):
     screen, terminal = pty.openpty()
     fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
