@@ -113,7 +113,8 @@ bool planner_forecast(const struct problem *problem, const struct survey *survey
     const bool ok = profile_build(&profile, problem, survey, plan->windows, &scratch, err);
     if (ok) {
         forecast->seconds = cost_play(&model, plan).elapsed;
-        forecast->first_seconds = forecast->seconds + (plan->partitions > 1 ? survey->setup : 0);
+        forecast->first_seconds =
+            forecast->seconds + survey->twins + (plan->partitions > 1 ? survey->setup : 0);
         forecast->bytes =
             survey->trajectory_bytes * cost_held(&model, plan) / (double)plan->windows +
             plan->checkpoints * state_bytes(problem);

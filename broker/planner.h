@@ -34,7 +34,7 @@ bool planner_refine(const struct problem *problem, const struct partition_cost *
 /* What one evaluation is expected to take. */
 struct forecast {
     double seconds;
-    double first_seconds; /* of the first, which also waits for the workers to set up */
+    double first_seconds; /* of the first, which also waits for twins and for workers to set up */
     double bytes;         /* of trajectory and checkpoints, on the worker that holds the most */
 };
 

@@ -97,10 +97,14 @@ static double play_loop(const struct play *play)
         const double ready =
             play_direct(play, p, &sent) + spend(play, PHASE_ADJOINT_INHOMOGENEOUS, slot, solve);
         if (p < last) {
-            const double leap = p > 0 ? leap_cost(costs, slot) : 0;
             const double fill =
                 spend(play, PHASE_ADJOINT_HOMOGENEOUS, slot, fill_cost(costs, slot));
-            tail = spend(play, PHASE_ADJOINT_HOMOGENEOUS, slot, leap) + fmax(tail, fill);
+            /* Where the operator varies a leap costs as much as a fill, so the fill hands on. */
+            if (p > 0 && planner_is_linear(play->model->problem))
+                tail = fmax(tail, fill) +
+                       spend(play, PHASE_ADJOINT_HOMOGENEOUS, slot, leap_cost(costs, slot));
+            else
+                tail += fill;
         }
         end = fmax(end, ready + tail);
         tail += play->handover;
@@ -154,5 +158,10 @@ double cost_held(const struct cost_model *model, const struct solver *plan)
     double largest = 0;
     for (size_t p = 0; p < plan->partitions; p++)
         largest = fmax(largest, profile_share(model->profile, plan->edges[p], plan->edges[p + 1]));
-    return fmin(largest * ceil((double)plan->partitions / (double)model->workers), 1);
+    /* Paraexp stores both parts of its solution; a sweep also the last iterate and its remainder,
+     * all on finer windows. */
+    const double copies = cost_sweeps(model->problem, plan)                             ? 6
+                          : plan->algorithm != ALGORITHM_HYBRID && plan->partitions > 1 ? 2
+                                                                                        : 1;
+    return copies * fmin(largest * ceil((double)plan->partitions / (double)model->workers), 1);
 }

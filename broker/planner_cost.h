@@ -26,5 +26,5 @@ static inline bool cost_sweeps(const struct problem *problem, const struct solve
 
 struct cost_times cost_play(const struct cost_model *model, const struct solver *plan);
 
-/* The largest part of a window's trajectory that one worker holds. */
+/* The most that one worker holds, in units of a window's serial trajectory. */
 double cost_held(const struct cost_model *model, const struct solver *plan);

@@ -32,6 +32,7 @@ struct survey {
     double sweep, sweeps;    /* iterative: one sweep's `solve`, and how many; 0 if not measured */
     double setup;            /* seconds that each worker spends once: bounds and factorisations */
     double handover;         /* seconds to pack and unpack one state; the worker fills this in */
+    double twins;            /* seconds to solve the objective's twins, once */
 };
 
 /* Step errors are relative to the whole state, but a result may see only a faint part of it: a

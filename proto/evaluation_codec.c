@@ -140,6 +140,7 @@ Pb__Survey *survey_encode(const struct survey *survey, struct arena *arena)
     message->sweeps = survey->sweeps;
     message->setup = survey->setup;
     message->handover = survey->handover;
+    message->twins = survey->twins;
     return message;
 }
 
@@ -162,6 +163,7 @@ bool survey_decode(const Pb__Survey *message, struct survey *survey, struct erro
         .sweeps = message->sweeps,
         .setup = message->setup,
         .handover = message->handover,
+        .twins = message->twins,
     };
     return true;
 }

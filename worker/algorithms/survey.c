@@ -1,157 +1,262 @@
 #include "worker/algorithms/survey.h"
 
+#include "worker/algorithms/pilot.h"
+#include "worker/algorithms/workload.h"
 #include "worker/numerics/spectrum.h"
 
 #include <math.h>
 
-/* Modelled, like the model's own costs, so that every worker makes the same choice. */
-static const double seconds_per_number = 3e-10, seconds_per_step = 2e-5,
-                    seconds_per_projection = 6e-5;
-static const double inverted_dimension = 22, usual_windows = 16, usual_sweeps = 5;
+/* About the part of rtol that a first evaluation gives its steps. */
+static const double tolerance_share = 0.05;
 
-struct shape {
-    double size, horizon, digits; /* the last in natural logarithms */
-    double radius, height, frequency;
-    struct model_costs costs;
+/* The part of an evaluation that one flight of the pilot may take. */
+static const double pilot_share = 0.015;
+
+/* Leaps are costed over these two parts of the horizon, and a power law joins them. */
+static const double long_leap = 0.5, short_leap = 1.0 / 16;
+
+/* A strongly nonlinear slot takes about so many sweeps; nothing short of solving it tells. */
+static const double usual_sweeps = 6;
+
+/* Keeps every count finite, however hopeless the job. */
+static const double most_time_scales = 1e30;
+
+/* The duties of one equation's inhomogeneous solve, and of its fill. */
+struct pass_duties {
+    struct duty solve, fill;
 };
 
-/* The seconds for so many equal steps over a part of the horizon. */
-static double propagate(const struct shape *shape, enum propagator_kind kind, double length,
-                        double steps)
+struct duties {
+    struct pass_duties direct, adjoint;
+    bool stores;
+};
+
+static double probe_entries(const struct probe *probe)
 {
-    const double product = shape->costs.product_seconds, vector = shape->size * seconds_per_number;
-    if (kind == PROPAGATOR_SHIFT_INVERT) {
-        const double grading =
-            shape->frequency > 0 ? 1 + log1p(shape->frequency * length / steps) / 2 : 1;
-        const double count = steps * grading + shape->height * length / 10;
-        return count * inverted_dimension *
-               (shape->costs.solve_seconds + 2 * inverted_dimension * vector +
-                seconds_per_projection / 3);
-    }
-    const double reach = kind == PROPAGATOR_CHEBYSHEV ? 40000
-                         : kind == PROPAGATOR_LEJA    ? 3000
-                                                      : 100;
-    const double turn = kind == PROPAGATOR_CHEBYSHEV ? 160 : kind == PROPAGATOR_LEJA ? 4 : 20;
-    steps = fmax(steps, fmax(shape->radius * length / reach, shape->height * length / turn));
-    const double degree =
-        4 + sqrt(shape->radius * length / steps * shape->digits) + shape->height * length / steps;
-    return steps * (seconds_per_step +
-                    degree * (product + (kind == PROPAGATOR_KRYLOV ? 2 * degree * vector : 0)));
+    return (double)(matrix_entries(&probe->sparse) > 0 ? matrix_entries(&probe->sparse)
+                                                       : probe->dense.count * probe->columns);
 }
 
-static double explicit_solve(const struct shape *shape, double pieces)
+static struct pass_duties direct_duties(const struct context *context, const struct workload *load,
+                                        bool stores)
 {
-    const double steps = fmax(shape->radius * shape->horizon / 3.3, pieces) + 50;
-    return steps * (6 * shape->costs.product_seconds + 60 * shape->size * seconds_per_number);
-}
-
-static double solve(const struct shape *shape, const struct survey *survey, bool is_linear,
-                    double pieces)
-{
-    if (survey->stepper == STEPPER_RK45)
-        return explicit_solve(shape, pieces);
-    if (is_linear)
-        return propagate(shape, survey->propagator, shape->horizon, pieces);
-    pieces += 2 * usual_windows;
-    const double factors =
-        survey->propagator == PROPAGATOR_SHIFT_INVERT ? pieces * shape->costs.factor_seconds : 0;
-    return factors +
-           usual_sweeps * (3 * propagate(shape, survey->propagator, shape->horizon, pieces) +
-                           pieces * 40 * shape->costs.product_seconds);
-}
-
-static double direct_pieces(const struct context *context)
-{
-    double pieces = 1;
-    for (size_t i = 0; i < context->problem->inputs.forcing_count; i++)
-        pieces = fmax(pieces, (double)scenario_signal(&context->scenario, i)->pieces);
-    return pieces;
-}
-
-static double adjoint_pieces(const struct context *context, double direct)
-{
-    double pieces = 1;
-    for (size_t i = 0; i < context->problem->term_count; i++) {
+    struct duty fill = {load->horizon, 1, stores, .sums = stores ? workload_terms(load) : 0};
+    for (size_t i = 0; !stores && i < context->measure_count; i++) {
         const struct measure *measure = &context->measures[i];
-        pieces = fmax(pieces, (double)(measure->count + measure->target.pieces));
-        if (measure_is(measure, TERM_TRACKING))
-            pieces = fmax(pieces, direct + usual_windows);
+        if (measure_is_narrow(measure))
+            fill.taps += probe_entries(&measure->probe);
+        else
+            fill.pieces = fmax(fill.pieces, (double)measure->count);
     }
-    return pieces;
+    struct duty solve = fill;
+    for (size_t i = 0; i < context->problem->inputs.forcing_count; i++) {
+        const struct curve *signal = scenario_signal(&context->scenario, i);
+        solve.pieces = fmax(solve.pieces, (double)signal->pieces);
+        solve.sources += fmin((double)signal->width, (double)curve_terms(signal, 0));
+    }
+    return (struct pass_duties){solve, fill};
 }
 
-static void choose_propagator(struct model *model, struct shape *shape, double pieces,
-                              struct survey *survey)
+static struct pass_duties adjoint_duties(const struct context *context, const struct workload *load,
+                                         const struct duty *direct)
 {
-    const double polynomial = propagate(shape, PROPAGATOR_CHEBYSHEV, shape->horizon, pieces);
-    const double factorisations = model->is_linear ? 2 : pieces;
-    survey->propagator = PROPAGATOR_CHEBYSHEV;
+    const struct problem *problem = context->problem;
+    struct duty fill = {load->horizon, 1, .has_windows = !load->is_linear};
+    for (size_t i = 0; i < problem->control_count; i++) {
+        const struct path path = problem->controls[i].path;
+        if (path.kind == PATH_SHAPE)
+            fill.sums += (double)problem->inputs.forcings[path.index].width;
+        else if (path.kind == PATH_SIGNAL)
+            fill.taps += probe_entries(&context->scenario.shapes[path.index]);
+    }
+    if (context_has_control(context, PATH_PARAMETER)) {
+        fill.has_windows = true;
+        fill.sums += workload_terms(load);
+    }
+    /* A nonlinear model's trajectory is sampled just as a source is. */
+    fill.sources = load->is_linear ? 0 : workload_terms(load);
+    struct duty solve = fill;
+    for (size_t i = 0; i < problem->term_count; i++) {
+        const struct measure *measure = &context->measures[i];
+        solve.pieces = fmax(solve.pieces, (double)(measure->count + measure->target.pieces));
+        if (measure_is(measure, TERM_TRACKING)) {
+            solve.has_windows = true;
+            solve.pieces = fmax(solve.pieces, direct->pieces);
+            solve.sources += fmin((double)measure->probe.rows, workload_terms(load));
+        }
+    }
+    return (struct pass_duties){solve, fill};
+}
+
+static struct duties find_duties(const struct context *context, const struct workload *load)
+{
+    const bool stores = context_needs_trajectory(context, context->problem->task != TASK_SIMULATE);
+    const struct pass_duties direct = direct_duties(context, load, stores);
+    return (struct duties){direct, adjoint_duties(context, load, &direct.solve), stores};
+}
+
+static double loop_seconds(const struct workload *load, const struct duties *duties,
+                           enum stepper_kind stepper, enum propagator_kind propagator)
+{
+    return workload_solve(load, stepper, propagator, duties->direct.solve).seconds +
+           workload_solve(load, stepper, propagator, duties->adjoint.solve).seconds;
+}
+
+static enum propagator_kind choose_propagator(struct model *model, struct workload *load,
+                                              const struct duties *duties)
+{
+    if (!model->operations->shifted_solve)
+        return PROPAGATOR_CHEBYSHEV;
+    const double polynomial = loop_seconds(load, duties, STEPPER_EXPONENTIAL, PROPAGATOR_CHEBYSHEV);
     /* Ordering the matrix takes time too, so the cheap bound must leave a chance first. */
     for (int exact = 0; exact < 2; exact++) {
-        if (!model->operations->shifted_solve)
-            return;
-        shape->costs = model->operations->costs(model, exact);
-        if (factorisations * shape->costs.factor_seconds +
-                propagate(shape, PROPAGATOR_SHIFT_INVERT, shape->horizon, pieces) >
+        load->costs = model->operations->costs(model, exact);
+        if (2 * load->costs.factor_seconds +
+                loop_seconds(load, duties, STEPPER_EXPONENTIAL, PROPAGATOR_SHIFT_INVERT) >
             polynomial)
-            return;
+            return PROPAGATOR_CHEBYSHEV;
     }
-    survey->propagator = PROPAGATOR_SHIFT_INVERT;
+    return PROPAGATOR_SHIFT_INVERT;
 }
 
-static struct pass_costs pass_costs(const struct shape *shape, const struct survey *survey,
-                                    bool is_linear, bool stores, double pieces)
+/* On a linear model the exponential stepper is exact, and so needs no more steps for accuracy. */
+static enum stepper_kind choose_stepper(const struct workload *load, const struct duties *duties,
+                                        enum propagator_kind propagator)
 {
-    const double recording = stores ? 3 : 1;
-    struct survey homogeneous = *survey;
-    homogeneous.stepper = STEPPER_EXPONENTIAL;
-    const double leap = solve(shape, &homogeneous, is_linear, 1);
-    const bool is_rooted = is_linear && survey->propagator == PROPAGATOR_CHEBYSHEV;
-    return (struct pass_costs){
-        .solve = (survey->stepper == STEPPER_RK45 || !is_linear ? 1 : recording) *
-                 solve(shape, survey, is_linear, pieces),
-        .leap = leap,
-        .leap_exponent = is_rooted ? 0.6 : 1,
-        .fill = is_linear
-                    ? recording * solve(shape, &homogeneous, true, stores ? usual_windows / 2 : 2)
-                    : 0,
-        .fill_exponent = is_rooted ? 0.6 : 1,
-    };
+    static const enum stepper_kind others[] = {STEPPER_RK45, STEPPER_SSPRK};
+    enum stepper_kind best = STEPPER_EXPONENTIAL;
+    for (size_t i = 0; !load->is_linear && i < sizeof others / sizeof *others; i++)
+        if (loop_seconds(load, duties, others[i], propagator) <
+            loop_seconds(load, duties, best, propagator))
+            best = others[i];
+    return best;
+}
+
+/* Flies one of the job's own steps if it can be afforded, and else a few plain products. Corrects
+ * the count of products, and finds the `rate`: real seconds for each counted one. */
+static bool calibrate(struct context *context, struct workload *load, const struct duties *duties,
+                      struct survey *survey, double *rate, struct error *err)
+{
+    const double budget =
+        pilot_share * loop_seconds(load, duties, survey->stepper, survey->propagator);
+    struct workload frozen = *load;
+    frozen.is_linear = true;
+    enum propagator_kind kind = survey->propagator;
+    struct duty step = {load->horizon / duties->adjoint.solve.pieces, .pieces = 1};
+    const bool is_own = load->is_linear && survey->stepper == STEPPER_EXPONENTIAL &&
+                        workload_solve(&frozen, STEPPER_EXPONENTIAL, kind, step).seconds <= budget;
+    if (!is_own) {
+        const double few = 16; /* time scales of the fastest mode */
+        kind = PROPAGATOR_CHEBYSHEV;
+        step.length = few * load->horizon / (few + load->horizon * (load->decay + load->height));
+    }
+    struct pilot pilot;
+    if (!pilot_fly(context, kind, step.length, load->tolerance, &pilot, err))
+        return false;
+    *rate = 1;
+    if (pilot.products == 0)
+        return true;
+    frozen.surplus =
+        pilot.products / workload_solve(&frozen, STEPPER_EXPONENTIAL, kind, step).products;
+    *rate = pilot.seconds / workload_solve(&frozen, STEPPER_EXPONENTIAL, kind, step).seconds;
+    load->surplus = is_own ? frozen.surplus : 1;
+    survey->setup = pilot.setup;
+    return true;
+}
+
+/* The power law, `whole` times a fraction to the `exponent`, for a homogeneous solve. */
+static void fit_power(const struct workload *load, enum propagator_kind kind, struct duty duty,
+                      double rate, double *whole, double *exponent)
+{
+    const double fractions[] = {long_leap, short_leap}, pieces = duty.pieces;
+    double seconds[2];
+    for (size_t i = 0; i < 2; i++) {
+        duty.length = fractions[i] * load->horizon;
+        duty.pieces = fmax(fractions[i] * pieces, 1);
+        seconds[i] = workload_solve(load, STEPPER_EXPONENTIAL, kind, duty).seconds;
+    }
+    const double flattest = 0.01;
+    *exponent = fmin(fmax(log(seconds[0] / seconds[1]) / log(long_leap / short_leap), flattest), 1);
+    *whole = rate * seconds[0] / pow(long_leap, *exponent);
+}
+
+static struct pass_costs pass_costs(const struct workload *load, const struct workload *homogeneous,
+                                    const struct survey *survey, struct pass_duties duties,
+                                    double rate)
+{
+    const enum propagator_kind kind = survey->propagator;
+    struct pass_costs costs = {
+        .solve = rate * workload_solve(load, survey->stepper, kind, duties.solve).seconds};
+    fit_power(homogeneous, kind, (struct duty){.pieces = 1}, rate, &costs.leap,
+              &costs.leap_exponent);
+    fit_power(homogeneous, kind, duties.fill, rate, &costs.fill, &costs.fill_exponent);
+    return costs;
+}
+
+/* A sweep is a linear solve whose source is a series, and a remainder at each of its terms. */
+static double sweep_seconds(const struct workload *frozen, const struct survey *survey,
+                            struct duty duty)
+{
+    duty.sources += LEGENDRE_TERMS;
+    duty.sums = LEGENDRE_TERMS;
+    duty.pieces += workload_windows(frozen);
+    return workload_solve(frozen, survey->stepper, survey->propagator, duty).seconds +
+           4 * LEGENDRE_TERMS * duty.pieces * frozen->costs.product_seconds;
+}
+
+static void fill_in(const struct context *context, const struct workload *load,
+                    const struct duties *duties, double rate, struct survey *survey)
+{
+    /* The iterative algorithm moves a nonlinear model's direct state with a frozen Jacobian. */
+    struct workload frozen = *load;
+    frozen.is_linear = true;
+    survey->direct = pass_costs(load, &frozen, survey, duties->direct, rate);
+    survey->adjoint = pass_costs(load, load, survey, duties->adjoint, rate);
+    survey->steps =
+        workload_solve(load, survey->stepper, survey->propagator, duties->direct.solve).steps;
+    if (!load->is_linear) {
+        survey->sweep = rate * sweep_seconds(&frozen, survey, duties->direct.solve);
+        survey->sweeps = usual_sweeps;
+    }
+    for (size_t i = 0; i < context->measure_count; i++)
+        survey->twins += context->measures[i].twin ? survey->direct.solve : 0;
+    const double windows = workload_windows(load) + duties->direct.solve.pieces;
+    if (duties->stores)
+        survey->trajectory_bytes = windows * workload_terms(load) * load->size * sizeof(double);
 }
 
 bool survey_job(struct context *context, struct survey *survey, struct error *err)
 {
     const struct problem *problem = context->problem;
+    const struct solver *asked = &problem->solver;
     struct generator *generator = &context->scenario.direct;
     struct model *model = generator->model;
     if (!model->is_linear &&
         (!model->operations->linearise(model, 0, problem->inputs.initial, err) ||
          !spectrum_estimate(generator, &context->march->propagator.krylov.arnoldi, err)))
         return false;
-    const bool stores = context_needs_trajectory(context, problem->task != TASK_SIMULATE);
-    const double direct = direct_pieces(context) + (stores ? usual_windows : 0);
-    const double adjoint = adjoint_pieces(context, direct);
-    struct shape shape = {
-        (double)model->size,
-        problem->duration,
-        3 + log(direct / problem->solver.rtol),
-        generator_radius(generator),
-        generator->spectrum.height,
-        generator->frequency,
-        model->operations->costs(model, problem->solver.propagator == PROPAGATOR_SHIFT_INVERT)};
-    *survey = (struct survey){problem->solver.stepper, problem->solver.propagator, .steps = direct};
+    const double fastest = most_time_scales / problem->duration;
+    struct workload load = {
+        .is_linear = model->is_linear,
+        .size = (double)model->size,
+        .horizon = problem->duration,
+        .tolerance = asked->tolerance > 0 ? asked->tolerance : tolerance_share * asked->rtol,
+        .decay =
+            fmin(fmax(fabs(generator->spectrum.left), fabs(generator->spectrum.right)), fastest),
+        .height = fmin(fabs(generator->spectrum.height), fastest),
+        .frequency = fmin(fabs(generator->frequency), fastest),
+        .costs = model->operations->costs(model, asked->propagator == PROPAGATOR_SHIFT_INVERT),
+        .surplus = 1,
+    };
+    const struct duties duties = find_duties(context, &load);
+    *survey = (struct survey){.stepper = asked->stepper, .propagator = asked->propagator};
     if (survey->propagator == PROPAGATOR_AUTO)
-        choose_propagator(model, &shape, fmax(direct, adjoint), survey);
-    if (survey->stepper == STEPPER_AUTO) {
-        survey->stepper = STEPPER_EXPONENTIAL;
-        if (!model->is_linear &&
-            explicit_solve(&shape, direct) < solve(&shape, survey, false, direct))
-            survey->stepper = STEPPER_RK45;
-    }
-    survey->direct = pass_costs(&shape, survey, model->is_linear, stores, direct);
-    survey->adjoint = pass_costs(&shape, survey, model->is_linear, stores, adjoint);
-    survey->trajectory_bytes = stores ? direct * LEGENDRE_TERMS * shape.size * sizeof(double) : 0;
-    survey->setup =
-        survey->propagator == PROPAGATOR_SHIFT_INVERT ? 2 * shape.costs.factor_seconds : 0;
+        survey->propagator = choose_propagator(model, &load, &duties);
+    if (survey->stepper == STEPPER_AUTO)
+        survey->stepper = choose_stepper(&load, &duties, survey->propagator);
+    double rate = 1;
+    if (!calibrate(context, &load, &duties, survey, &rate, err))
+        return false;
+    fill_in(context, &load, &duties, rate, survey);
     return true;
 }

@@ -9,7 +9,7 @@ enum {
 
 static const double symmetry_tolerance = 1e-12;
 
-static void scatter(const struct generator *generator, double *x)
+void spectrum_scatter(const struct generator *generator, double *x)
 {
     const double *weights = generator_weights(generator);
     uint64_t seed = 1;
@@ -49,7 +49,7 @@ static bool is_self_adjoint(struct generator *generator, struct arnoldi *arnoldi
 
 static void estimate(struct generator *generator, struct arnoldi *arnoldi)
 {
-    scatter(generator, arnoldi->basis.data);
+    spectrum_scatter(generator, arnoldi->basis.data);
     arnoldi_start(arnoldi, generator_weights(generator), 0);
     while (arnoldi->basis.count < RITZ_VALUES && !arnoldi->is_exhausted) {
         generator_product(generator, &(struct product){.alpha = 1,

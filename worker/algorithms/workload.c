@@ -1,0 +1,152 @@
+#include "worker/algorithms/workload.h"
+
+#include "worker/numerics/projection.h"
+
+#include <math.h>
+
+/* Seconds for each number of one vector, when it is read or written beside many others. */
+static const double streamed = 3e-10;
+
+/* Scalar work: of any step; of one term in one piece of a step's table; of a Krylov projection. */
+static const double step_seconds = 4e-6, table_seconds = 2e-7, projection_seconds = 1e-5;
+
+/* The windows of a smooth solution once its transient has passed, and the ratio between the lengths
+ * of those that cross the transient. */
+static const double smooth_windows = 4, transient_growth = 5;
+
+/* The steps and sweeps of collocation on a usual nonlinear problem, and its nodes. */
+static const double collocation_steps = 16, collocation_sweeps = 5, collocation_nodes = 12;
+
+/* The longest step, times the decay and times the frequency. */
+static const struct reach {
+    double decay, height;
+} reaches[] = {
+    [PROPAGATOR_LEJA] = {3000, 4},
+    [PROPAGATOR_KRYLOV] = {100, 20},
+    [PROPAGATOR_SHIFT_INVERT] = {INFINITY, 10},
+    [PROPAGATOR_CHEBYSHEV] = {40000, 400},
+};
+
+static const struct explicit_scheme {
+    double stages, vectors; /* of a step; the vectors that its combinations read and write */
+    double basis, samples;  /* the vectors of its dense output, and its distinct times */
+    struct reach reach;
+    double steps, order; /* accuracy takes `steps` times the tolerance to the -1 / order */
+} schemes[] = {
+    [STEPPER_RK45] = {6, 46, 7, 5, {3.3, 1}, 2.2, 5},
+    [STEPPER_SSPRK] = {10, 24, 4, 6, {13, 2}, 1.6, 4},
+};
+
+static double digits(const struct workload *load, double length)
+{
+    return fmax(log(load->horizon / length / load->tolerance), 1);
+}
+
+static double transient_windows(const struct workload *load, double length)
+{
+    return log1p(load->decay * length / LEGENDRE_TERMS) / log(transient_growth);
+}
+
+double workload_windows(const struct workload *load)
+{
+    return smooth_windows + transient_windows(load, load->horizon / smooth_windows);
+}
+
+double workload_terms(const struct workload *load)
+{
+    return fmin(4 + 0.6 * digits(load, load->horizon), LEGENDRE_TERMS);
+}
+
+/* Of the polynomial or the Krylov space, for one step. */
+static double degree(const struct workload *load, enum propagator_kind kind, double length)
+{
+    const double wanted = digits(load, length);
+    const double polynomial = 1 + sqrt(load->decay * length * wanted) + 1.5 * load->height * length;
+    return load->surplus *
+           (kind == PROPAGATOR_SHIFT_INVERT ? fmin(wanted, polynomial) : polynomial);
+}
+
+static double product_seconds(const struct workload *load, enum propagator_kind kind, double degree)
+{
+    const double orthogonal = 2 * degree * load->size * streamed + projection_seconds;
+    if (kind == PROPAGATOR_SHIFT_INVERT)
+        return load->costs.solve_seconds + orthogonal;
+    return load->costs.product_seconds + (kind == PROPAGATOR_KRYLOV ? orthogonal : 0);
+}
+
+/* So many equal steps over the duty's length, or more if the propagator needs them. */
+static struct effort propagate(const struct workload *load, enum propagator_kind kind,
+                               const struct duty *duty, double steps)
+{
+    const struct reach reach = reaches[kind];
+    /* Shift-and-invert grades its steps where a fast oscillation may be hiding. */
+    if (kind == PROPAGATOR_SHIFT_INVERT)
+        steps *= 1 + log1p(load->frequency * duty->length / steps) / 2;
+    steps =
+        fmax(steps, duty->length * fmax(load->decay / reach.decay, load->height / reach.height));
+    const double length = duty->length / steps, each = degree(load, kind, length);
+
+    /* Vectors are combined in batches, so each costs a product less than a whole pass. */
+    const double beside = streamed * (0.6 * load->size * (duty->sources + duty->sums) + duty->taps);
+    const double pieces = 1 + log2(1 + load->decay * length / 6) + load->height * length / 5;
+    const double table = duty->sums + duty->taps > 0 ? pieces * table_seconds : 0;
+    return (struct effort){steps, steps * each,
+                           steps * (step_seconds + 6 * load->size * streamed +
+                                    each * (product_seconds(load, kind, each) + beside + table))};
+}
+
+/* A transient's windows grow geometrically. With a polynomial, whose degree goes as the root of a
+ * step's length, they cost together about as much as one more full window. */
+static struct effort linear_solve(const struct workload *load, enum propagator_kind kind,
+                                  const struct duty *duty)
+{
+    const double steps =
+        duty->pieces + (duty->has_windows ? smooth_windows * duty->length / load->horizon : 0);
+    struct effort effort = propagate(load, kind, duty, steps);
+    if (!duty->has_windows)
+        return effort;
+    const double graded = transient_windows(load, duty->length / steps);
+    const double extra = kind == PROPAGATOR_SHIFT_INVERT ? graded : fmin(graded, 1);
+    const double factor = 1 + extra * duty->pieces / steps;
+    return (struct effort){effort.steps + graded, factor * effort.products,
+                           factor * effort.seconds};
+}
+
+static struct effort collocate(const struct workload *load, enum propagator_kind kind,
+                               const struct duty *duty)
+{
+    const double steps = duty->pieces + collocation_steps * duty->length / load->horizon;
+    const struct duty sweep = {duty->length, .sources = collocation_nodes,
+                               .sums = collocation_nodes};
+    const struct effort linear = propagate(load, kind, &sweep, steps);
+    const double samples = 2 * collocation_nodes * steps;
+    const double sampling = samples * (load->costs.product_seconds + 8 * load->size * streamed);
+    const double factors = kind == PROPAGATOR_SHIFT_INVERT ? steps * load->costs.factor_seconds : 0;
+    return (struct effort){steps, collocation_sweeps * (linear.products + samples),
+                           factors + collocation_sweeps * (linear.seconds + sampling)};
+}
+
+static struct effort explicit_solve(const struct workload *load, const struct explicit_scheme *s,
+                                    const struct duty *duty)
+{
+    const double stable =
+        duty->length * fmax(load->decay / s->reach.decay, load->height / s->reach.height);
+    const double accurate = s->steps * pow(load->tolerance, -1 / s->order);
+    const double steps = hypot(stable, accurate) + duty->pieces;
+    /* The explicit steppers' series have fewer terms. */
+    const double sources = fmin(duty->sources, 10), sums = fmin(duty->sums, 10);
+    const double vectors = s->vectors + (sources > 1 ? sources + 2 * s->samples : 0) +
+                           (sums > 0 ? s->basis + 2 * sums : 0);
+    return (struct effort){steps, steps * s->stages,
+                           steps * (step_seconds + s->stages * load->costs.product_seconds +
+                                    streamed * (vectors * load->size + s->basis * duty->taps))};
+}
+
+struct effort workload_solve(const struct workload *load, enum stepper_kind stepper,
+                             enum propagator_kind propagator, struct duty duty)
+{
+    if (stepper_is_explicit(stepper))
+        return explicit_solve(load, &schemes[stepper], &duty);
+    return load->is_linear ? linear_solve(load, propagator, &duty)
+                           : collocate(load, propagator, &duty);
+}
