@@ -9,8 +9,12 @@
 /* About the part of rtol that a first evaluation gives its steps. */
 static const double tolerance_share = 0.05;
 
-/* The part of an evaluation that one flight of the pilot may take. */
-static const double pilot_share = 0.015;
+/* The pilot flies one of the job's own steps if there are at least so many, and at a tolerance so
+ * loose that it costs a small part of one. */
+static const double many_steps = 16, pilot_tolerance = 1e-2;
+
+/* Shift-and-invert takes this part of the pilot's products on a real state, which is smoother. */
+static const double smooth_share = 0.6;
 
 /* Leaps are costed over these two parts of the horizon, and a power law joins them. */
 static const double long_leap = 0.5, short_leap = 1.0 / 16;
@@ -79,6 +83,7 @@ static struct pass_duties adjoint_duties(const struct context *context, const st
     for (size_t i = 0; i < problem->term_count; i++) {
         const struct measure *measure = &context->measures[i];
         solve.pieces = fmax(solve.pieces, (double)(measure->count + measure->target.pieces));
+        solve.jolts = fmax(solve.jolts, (double)measure->count);
         if (measure_is(measure, TERM_TRACKING)) {
             solve.has_windows = true;
             solve.pieces = fmax(solve.pieces, direct->pieces);
@@ -132,26 +137,26 @@ static enum stepper_kind choose_stepper(const struct workload *load, const struc
     return best;
 }
 
-/* Flies one of the job's own steps if it can be afforded, and else a few plain products. Corrects
+/* Flies one of the job's own steps, or else a few plain products. Corrects
  * the count of products, and finds the `rate`: real seconds for each counted one. */
 static bool calibrate(struct context *context, struct workload *load, const struct duties *duties,
                       struct survey *survey, double *rate, struct error *err)
 {
-    const double budget =
-        pilot_share * loop_seconds(load, duties, survey->stepper, survey->propagator);
     struct workload frozen = *load;
     frozen.is_linear = true;
+    frozen.tolerance = pilot_tolerance;
     enum propagator_kind kind = survey->propagator;
-    struct duty step = {load->horizon / duties->adjoint.solve.pieces, .pieces = 1};
-    const bool is_own = load->is_linear && survey->stepper == STEPPER_EXPONENTIAL &&
-                        workload_solve(&frozen, STEPPER_EXPONENTIAL, kind, step).seconds <= budget;
+    const double pieces = fmax(duties->direct.solve.pieces, duties->adjoint.solve.pieces);
+    struct duty step = {load->horizon / pieces, .pieces = 1};
+    const bool is_own =
+        load->is_linear && survey->stepper == STEPPER_EXPONENTIAL && pieces >= many_steps;
     if (!is_own) {
         const double few = 16; /* time scales of the fastest mode */
         kind = PROPAGATOR_CHEBYSHEV;
         step.length = few * load->horizon / (few + load->horizon * (load->decay + load->height));
     }
     struct pilot pilot;
-    if (!pilot_fly(context, kind, step.length, load->tolerance, &pilot, err))
+    if (!pilot_fly(context, kind, step.length, pilot_tolerance, &pilot, err))
         return false;
     *rate = 1;
     if (pilot.products == 0)
@@ -159,7 +164,8 @@ static bool calibrate(struct context *context, struct workload *load, const stru
     frozen.surplus =
         pilot.products / workload_solve(&frozen, STEPPER_EXPONENTIAL, kind, step).products;
     *rate = pilot.seconds / workload_solve(&frozen, STEPPER_EXPONENTIAL, kind, step).seconds;
-    load->surplus = is_own ? frozen.surplus : 1;
+    if (is_own)
+        load->surplus = frozen.surplus * (kind == PROPAGATOR_SHIFT_INVERT ? smooth_share : 1);
     survey->setup = pilot.setup;
     return true;
 }

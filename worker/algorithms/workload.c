@@ -17,6 +17,9 @@ static const double smooth_windows = 4, transient_growth = 5;
 /* The steps and sweeps of collocation on a usual nonlinear problem, and its nodes. */
 static const double collocation_steps = 16, collocation_sweeps = 5, collocation_nodes = 12;
 
+/* Accuracy takes twice the explicit steps once the fastest oscillation has turned so far. */
+static const double lively_radians = 120;
+
 /* The longest step, times the decay and times the frequency. */
 static const struct reach {
     double decay, height;
@@ -24,7 +27,7 @@ static const struct reach {
     [PROPAGATOR_LEJA] = {3000, 4},
     [PROPAGATOR_KRYLOV] = {100, 20},
     [PROPAGATOR_SHIFT_INVERT] = {INFINITY, 10},
-    [PROPAGATOR_CHEBYSHEV] = {40000, 400},
+    [PROPAGATOR_CHEBYSHEV] = {40000, 160},
 };
 
 static const struct explicit_scheme {
@@ -33,8 +36,8 @@ static const struct explicit_scheme {
     struct reach reach;
     double steps, order; /* accuracy takes `steps` times the tolerance to the -1 / order */
 } schemes[] = {
-    [STEPPER_RK45] = {6, 46, 7, 5, {3.3, 1}, 2.2, 5},
-    [STEPPER_SSPRK] = {10, 24, 4, 6, {13, 2}, 1.6, 4},
+    [STEPPER_RK45] = {6, 46, 7, 5, {3.3, 1}, 1.5, 5},
+    [STEPPER_SSPRK] = {10, 24, 4, 6, {13, 2}, 1, 4},
 };
 
 static double digits(const struct workload *load, double length)
@@ -89,25 +92,26 @@ static struct effort propagate(const struct workload *load, enum propagator_kind
     /* Vectors are combined in batches, so each costs a product less than a whole pass. */
     const double beside = streamed * (0.6 * load->size * (duty->sources + duty->sums) + duty->taps);
     const double pieces = 1 + log2(1 + load->decay * length / 6) + load->height * length / 5;
-    const double table = duty->sums + duty->taps > 0 ? pieces * table_seconds : 0;
+    /* Equal steps share one table. */
+    const double tables = duty->has_windows ? 1 : duty->sums + duty->taps > 0 ? 1 / steps : 0;
+    const double table = tables * pieces * table_seconds;
     return (struct effort){steps, steps * each,
                            steps * (step_seconds + 6 * load->size * streamed +
                                     each * (product_seconds(load, kind, each) + beside + table))};
 }
 
 /* A transient's windows grow geometrically. With a polynomial, whose degree goes as the root of a
- * step's length, they cost together about as much as one more full window. */
+ * step's length, they cost together about half as much as a full window. */
 static struct effort linear_solve(const struct workload *load, enum propagator_kind kind,
                                   const struct duty *duty)
 {
-    const double steps =
-        duty->pieces + (duty->has_windows ? smooth_windows * duty->length / load->horizon : 0);
-    struct effort effort = propagate(load, kind, duty, steps);
     if (!duty->has_windows)
-        return effort;
+        return propagate(load, kind, duty, duty->pieces);
+    const double steps = fmax(duty->pieces, smooth_windows * duty->length / load->horizon);
+    const struct effort effort = propagate(load, kind, duty, steps);
     const double graded = transient_windows(load, duty->length / steps);
-    const double extra = kind == PROPAGATOR_SHIFT_INVERT ? graded : fmin(graded, 1);
-    const double factor = 1 + extra * duty->pieces / steps;
+    const double extra = kind == PROPAGATOR_SHIFT_INVERT ? graded : fmin(graded, 0.5);
+    const double factor = 1 + extra * (1 + duty->jolts) / steps;
     return (struct effort){effort.steps + graded, factor * effort.products,
                            factor * effort.seconds};
 }
@@ -131,10 +135,11 @@ static struct effort explicit_solve(const struct workload *load, const struct ex
 {
     const double stable =
         duty->length * fmax(load->decay / s->reach.decay, load->height / s->reach.height);
-    const double accurate = s->steps * pow(load->tolerance, -1 / s->order);
+    const double accurate = s->steps * pow(load->tolerance, -1 / s->order) *
+                            (1 + load->height * duty->length / lively_radians);
     const double steps = hypot(stable, accurate) + duty->pieces;
     /* The explicit steppers' series have fewer terms. */
-    const double sources = fmin(duty->sources, 10), sums = fmin(duty->sums, 10);
+    const double sources = ceil(0.7 * duty->sources), sums = ceil(0.7 * duty->sums);
     const double vectors = s->vectors + (sources > 1 ? sources + 2 * s->samples : 0) +
                            (sums > 0 ? s->basis + 2 * sums : 0);
     return (struct effort){steps, steps * s->stages,

@@ -23,6 +23,7 @@ struct duty {
     double sources;   /* the vectors that make up the source */
     double sums;      /* the vectors that are accumulated: a series' terms, or a shape's gradient */
     double taps;      /* the matrix entries that read the state between break points */
+    double jolts;     /* jumps of the state, each of which starts a transient */
 };
 
 struct effort {
