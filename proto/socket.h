@@ -54,8 +54,8 @@ size_t socket_send_message(void *socket, const struct route *route, enum channel
 bool socket_receive(void *socket, struct parcel *parcel);
 void parcel_release(struct parcel *parcel);
 
-/* Waits for ZMQ_POLLIN on any item, for up to `seconds`, which may be infinite. It may end early
- * with no event, as after a signal. */
+/* Waits until any item can be read, whatever its `events`, for up to `seconds`, which may be
+ * infinite. It may end early with no event, as after a signal. */
 void socket_poll(zmq_pollitem_t *items, size_t count, double seconds);
 
 /* Becomes readable when something may have happened to a socket. Polling this in place of the

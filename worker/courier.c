@@ -1,5 +1,7 @@
 #include "worker/courier.h"
 
+#include "worker/dialer.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,8 +22,7 @@ TAILQ_HEAD(letter_queue, letter);
 struct link {
     struct link *next;
     uint64_t worker;
-    char address[ENDPOINT_SIZE];
-    void *socket;
+    struct dialer dialer;
     uint64_t serial;
     bool is_probing; /* a receipt is due */
     struct letter_queue held, flying;
@@ -49,7 +50,7 @@ static void close_link(struct link **place)
 {
     struct link *link = *place;
     *place = link->next;
-    socket_close(link->socket);
+    dialer_close(&link->dialer);
     free(link);
 }
 
@@ -73,7 +74,8 @@ static void deliver(struct link *link, Pb__Post *post)
     delivery.serial = link->serial;
     delivery.post = post;
     delivery.oldest = post ? 0 : TAILQ_FIRST(&link->flying)->serial;
-    socket_send_message(link->socket, NULL, CHANNEL_DELIVERY, &delivery.base);
+    if (link->dialer.socket)
+        socket_send_message(link->dialer.socket, NULL, CHANNEL_DELIVERY, &delivery.base);
 }
 
 static void probe(struct link *link)
@@ -104,6 +106,8 @@ static void launch(struct link *link, struct letter *letter)
 /* A short evaluation ends before its first probe, and so costs no receipts. */
 static void fill_window(struct link *link)
 {
+    if (!link->dialer.socket)
+        return;
     while (!TAILQ_EMPTY(&link->held) && link->flying_bytes < WINDOW_BYTES &&
            link->flying_count < WINDOW_LETTERS)
         launch(link, TAILQ_FIRST(&link->held));
@@ -112,26 +116,18 @@ static void fill_window(struct link *link)
         probe(link);
 }
 
-static struct link *open_link(struct courier *courier, uint64_t worker, const char *address,
-                              struct error *err)
+static struct link *find_link(struct courier *courier, uint64_t worker)
 {
-    struct access access = {.keys = courier->keys};
-    memcpy(access.server_key, courier->keys.public_key, KEY_SIZE);
-    (void)snprintf(access.address, sizeof access.address, "%s", address);
-    struct link *link = calloc(1, sizeof *link);
-    if (!link) {
-        (void)fail_memory(err);
+    struct link *link = courier->links;
+    while (link && link->worker != worker)
+        link = link->next;
+    if (link)
+        return link;
+    link = calloc(1, sizeof *link);
+    if (!link)
         return NULL;
-    }
-    link->socket = socket_connect(courier->context, &access, NULL, err);
-    if (!link->socket) {
-        err->kind = ERROR_SYSTEM;
-        free(link);
-        return NULL;
-    }
     link->worker = worker;
     link->serial = random_identity() / 2;
-    memcpy(link->address, access.address, sizeof link->address);
     TAILQ_INIT(&link->held);
     TAILQ_INIT(&link->flying);
     link->next = courier->links;
@@ -142,13 +138,13 @@ static struct link *open_link(struct courier *courier, uint64_t worker, const ch
 bool courier_send(struct courier *courier, struct letter *letter, uint64_t worker,
                   const char *address, struct error *err)
 {
-    struct link *link = courier->links;
-    while (link && link->worker != worker)
-        link = link->next;
+    struct link *link = find_link(courier, worker);
     if (!link)
-        link = open_link(courier, worker, address, err);
-    if (!link)
-        return false;
+        return fail_memory(err);
+    if (strncmp(link->dialer.address, address, ENDPOINT_SIZE - 1) != 0) {
+        dialer_close(&link->dialer);
+        dialer_open(&link->dialer, courier->context, &courier->keys, address);
+    }
     if (!is_busy(link))
         link->silent_ticks = link->unused_ticks = 0;
     letter->link = link;
@@ -202,7 +198,7 @@ static void read_receipt(struct link *link, const Pb__Receipt *receipt)
 static void read_receipts(struct link *link)
 {
     struct parcel parcel;
-    while (socket_receive(link->socket, &parcel)) {
+    while (socket_receive(link->dialer.socket, &parcel)) {
         struct arena arena = {0};
         struct error ignored;
         const Pb__Receipt *receipt =
@@ -217,7 +213,8 @@ static void read_receipts(struct link *link)
 void courier_collect(struct courier *courier)
 {
     for (struct link *link = courier->links; link; link = link->next) {
-        if (link->is_probing)
+        dialer_advance(&link->dialer);
+        if (link->is_probing && link->dialer.socket)
             read_receipts(link);
         fill_window(link);
     }
@@ -226,25 +223,38 @@ void courier_collect(struct courier *courier)
 size_t courier_poll_items(const struct courier *courier, zmq_pollitem_t items[COURIER_POLL_LIMIT])
 {
     size_t count = 0;
-    for (const struct link *link = courier->links; link; link = link->next)
-        if (link->is_probing && count < COURIER_POLL_LIMIT)
-            items[count++] = (zmq_pollitem_t){.socket = link->socket, .events = ZMQ_POLLIN};
+    for (const struct link *link = courier->links; link; link = link->next) {
+        const struct dialer *dialer = &link->dialer;
+        if (dialer->lookup && count < COURIER_POLL_LIMIT)
+            items[count++] = (zmq_pollitem_t){.fd = lookup_descriptor(dialer->lookup)};
+        if (dialer->socket && link->is_probing && count < COURIER_POLL_LIMIT)
+            items[count++] = (zmq_pollitem_t){.socket = dialer->socket};
+    }
     return count;
+}
+
+/* Once for each run of letters from one job. */
+static void complain_of(const struct link *link, const struct letter_queue *queue,
+                        courier_complains *complain, void *context)
+{
+    const struct letter *before = NULL;
+    for (const struct letter *letter = TAILQ_FIRST(queue); letter;
+         before = letter, letter = TAILQ_NEXT(letter, next))
+        if (!before || letter->post.job != before->post.job)
+            complain(context, letter, link->worker, link->dialer.address);
 }
 
 static void chase(struct link *link, courier_complains *complain, void *context)
 {
-    probe(link);
+    const bool has_sent = !TAILQ_EMPTY(&link->flying);
+    if (link->silent_ticks > 0)
+        dialer_retry(&link->dialer);
+    if (has_sent)
+        probe(link);
     if (++link->silent_ticks <= PATIENCE_TICKS + link->flying_bytes / SLOWEST_LINK)
         return;
     link->silent_ticks = 0;
-    uint64_t job = 0;
-    for (const struct letter *letter = TAILQ_FIRST(&link->flying); letter;
-         letter = TAILQ_NEXT(letter, next)) {
-        if (letter == TAILQ_FIRST(&link->flying) || letter->post.job != job)
-            complain(context, letter, link->worker, link->address);
-        job = letter->post.job;
-    }
+    complain_of(link, has_sent ? &link->flying : &link->held, complain, context);
 }
 
 void courier_tick(struct courier *courier, courier_complains *complain, void *context)

@@ -25,6 +25,8 @@ struct arrival {
 };
 
 struct porter {
+    void *context;
+    const struct worker_options *options;
     uint64_t worker;
     char key[KEY_SIZE], address[ENDPOINT_SIZE];
     struct gate *gate;
@@ -113,6 +115,8 @@ struct porter *porter_new(void *context, const struct worker_options *options, u
         (void)fail_memory(err);
         return NULL;
     }
+    porter->context = context;
+    porter->options = options;
     porter->worker = worker;
     memcpy(porter->key, options->access.keys.public_key, KEY_SIZE);
     if (start_listening(porter, context, options, err))
@@ -139,6 +143,41 @@ void porter_destroy(struct porter *porter)
     socket_close(porter->socket);
     gate_close(porter->gate);
     free(porter);
+}
+
+/* The old socket stays if a new one cannot be had. */
+static bool move_to(struct porter *porter, struct endpoint *endpoint, struct error *err)
+{
+    char wanted[ENDPOINT_SIZE], bound[ENDPOINT_SIZE];
+    endpoint->port = 0;
+    endpoint_format(endpoint, wanted);
+    void *socket =
+        socket_listen(porter->context, wanted, &porter->options->access.keys, bound, err);
+    if (!socket)
+        return false;
+    socket_close(porter->socket);
+    porter->socket = socket;
+    return endpoint_parse(bound, 0, endpoint, err);
+}
+
+void porter_follow_route(struct porter *porter)
+{
+    const struct worker_options *options = porter->options;
+    struct endpoint given = {0}, own;
+    struct error err;
+    char host[HOST_SIZE];
+    if (endpoint_is_private(porter->address) || options->advertise ||
+        (options->listen && !endpoint_parse(options->listen, 0, &given, &err)) ||
+        !endpoint_is_wildcard(&given) || !endpoint_parse(porter->address, 0, &own, &err) ||
+        !face_broker(options, host, &err) || strcmp(host, own.host) == 0)
+        return;
+    memcpy(own.host, host, sizeof own.host);
+    if (!options->listen && !move_to(porter, &own, &err)) {
+        log_warning("%s", err.text);
+        return;
+    }
+    endpoint_format(&own, porter->address);
+    log_info("now listening for other workers at %s", porter->address);
 }
 
 const char *porter_address(const struct porter *porter)

@@ -10,10 +10,13 @@ typedef bool porter_accepts(void *context, const Pb__Post *post);
 
 struct porter;
 
-/* Listens where the options say, and on TCP admits only the workers' own key. */
+/* Borrows the options, listens where they say, and on TCP admits only the workers' own key. */
 struct porter *porter_new(void *context, const struct worker_options *options, uint64_t worker,
                           struct error *err);
 void porter_destroy(struct porter *porter);
+
+/* Moves to this machine's present address towards the broker, unless the options fix one. */
+void porter_follow_route(struct porter *porter);
 
 /* Where other workers reach this one. */
 const char *porter_address(const struct porter *porter);

@@ -128,9 +128,12 @@ static bool read_orders(struct worker *worker, struct error *err)
 
 static bool follow_connection(struct worker *worker, struct error *err)
 {
+    const bool was_connected = worker->uplink.was_connected;
     bool has_connected = false;
     if (!uplink_follow(&worker->uplink, &has_connected, err))
         return false;
+    if (has_connected && was_connected)
+        porter_follow_route(worker->porter);
     if (has_connected)
         announce(worker);
     return true;
@@ -219,8 +222,6 @@ static bool serve_once(struct worker *worker, struct error *err)
     items[SOURCE_PEERS] = (zmq_pollitem_t){.socket = porter_socket(worker->porter)};
     items[SOURCE_NOTICES] = (zmq_pollitem_t){.fd = services->runner.notices->bell};
     items[SOURCE_SIGNALS] = (zmq_pollitem_t){.fd = worker->signals};
-    for (size_t i = 0; i < SOURCE_COUNT; i++)
-        items[i].events = ZMQ_POLLIN;
     const size_t links = courier_poll_items(services->courier, items + SOURCE_COUNT);
     const double deadline = fmin(worker->next_tick, worker->drain_deadline);
     socket_poll(items, SOURCE_COUNT + links, deadline - monotonic_seconds());

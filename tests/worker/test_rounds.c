@@ -21,6 +21,26 @@ static void any_placement_gives_the_same_answer_from_one_engine(void **state)
     assert_int_equal(toy->engines_built, RIG_WORKERS);
 }
 
+static void a_peer_is_found_by_its_name_and_followed_to_a_new_address(void **state)
+{
+    struct rig *rig = *state;
+    rig_plan(rig, "01");
+    Pb__Assign *assign = rig_assignment(rig);
+    char named[ENDPOINT_SIZE];
+    (void)snprintf(named, sizeof named, "tcp://localhost%s",
+                   strrchr(assign->peers[1]->address, ':'));
+    assign->peers[1]->address = assign->peers[2]->address;
+    rig_send(rig, 0, &assign->base);
+    rig_await(rig, rig->hands[0].presence->traffic->raw > 0);
+
+    rig_plan(rig, "01");
+    assign = rig_assignment(rig);
+    assign->peers[1]->address = named;
+    rig_send(rig, 0, &assign->base);
+    rig_send(rig, 1, &assign->base);
+    rig_expect_answers(rig);
+}
+
 static void only_what_leaves_a_worker_is_counted(void **state)
 {
     struct rig *rig = *state;
@@ -255,6 +275,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         rig_test(any_placement_gives_the_same_answer_from_one_engine),
+        rig_test(a_peer_is_found_by_its_name_and_followed_to_a_new_address),
         rig_test(only_what_leaves_a_worker_is_counted),
         rig_test(the_critical_path_leaves_out_setup_and_waiting),
         rig_test(a_survey_is_made_with_subnormals_flushed_and_a_share_of_the_memory),
