@@ -5,6 +5,7 @@ import json
 import math
 import resource
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,9 @@ from .measure import GOAL, TOLERANCES, Array, BenchError, Run, build, execute, n
 SOURCE = Path(__file__).resolve().parent.parent / "peer"
 IMPLICIT = ["bdf-gmres-20", "bdf-gmres-5", "bdf-gmres-10", "bdf-gmres-40", "bdf-klu"]
 EXPLICIT = ["bogacki-shampine", "dormand-prince"]
-PATIENCE = 1.5  # a method is given up once it takes this many times the best so far
+PATIENCE = 1.6  # a method is given up once it takes this many times the best so far
+CLOSE = 1.3
+FIRST_TOLERANCE = 1e-2
 
 
 def cpu_seconds() -> float:
@@ -73,15 +76,32 @@ class Peer:
             file.write_text(json.dumps([spent if spent < limit else math.inf, error]))
         return Trial(method, rtol, *json.loads(file.read_text()))
 
-    def best(self) -> Trial:
-        """The fastest method, each at the loosest tolerance that meets the goal."""
-        best = Trial("", 0, math.inf, math.inf)
+    def loosest(self, method: str, limit: float) -> list[Trial]:
+        """The trial at the loosest tolerance that meets the goal, if there is one in time."""
+        first = TOLERANCES.index(FIRST_TOLERANCE)
+        trial = self.trial(method, FIRST_TOLERANCE, limit)
+        if trial.error <= GOAL:
+            looser = (self.trial(method, rtol, limit) for rtol in reversed(TOLERANCES[:first]))
+            return [trial, *takewhile(lambda found: found.error <= GOAL, looser)][-1:]
+        for rtol in TOLERANCES[first:]:
+            trial = self.trial(method, rtol, limit)
+            if math.isinf(trial.seconds):
+                break
+            if trial.error <= GOAL:
+                return [trial]
+        return []
+
+    def search(self) -> list[Trial]:
+        """The methods that meet the goal, the fastest first."""
+        found: list[Trial] = []
         for method in self.methods:
-            for rtol in TOLERANCES:
-                trial = self.trial(method, rtol, PATIENCE * best.seconds)
-                if trial.error <= GOAL or math.isinf(trial.seconds):
-                    best = min(best, trial, key=lambda found: found.seconds)
-                    break
-        if not best.method:
+            best = min((trial.seconds for trial in found), default=math.inf)
+            found += self.loosest(method, PATIENCE * best)
+        if not found:
             raise BenchError(f"no method of SUNDIALS reaches {GOAL} on {self.case.folder.name}")
-        return best
+        return sorted(found, key=lambda trial: trial.seconds)
+
+    def finalists(self) -> list[Trial]:
+        """One run cannot tell close rivals apart, so they all go into the timing."""
+        found = self.search()
+        return [trial for trial in found if trial.seconds <= CLOSE * found[0].seconds]

@@ -55,7 +55,7 @@ def modelled_speed_up(bench: Bench, job: Path, rtol: float) -> float:
 
 def compare(bench: Bench, name: str, peer: Peer) -> list[Table]:
     job, matrix_job = peer.case.job, peer.case.folder / "matrix.yaml"
-    exact, rival = peer.exact(), peer.best()
+    exact, rivals = peer.exact(), peer.finalists()
     entries = [
         tune("paradj, 2 workers", partial(bench.run, job, 2), exact),
         best_on_one(bench, job, exact),
@@ -63,8 +63,10 @@ def compare(bench: Bench, name: str, peer: Peer) -> list[Table]:
     if matrix_job.exists():
         label = "paradj, 2 workers, Matrix Market operator"
         entries.append(tune(label, partial(bench.run, matrix_job, 2), exact))
-    their_run: Callable[[], Run] = partial(peer.run, rival.method, rival.rtol)
-    theirs, *ours = bench.medians([their_run, *(entry.run for entry in entries)])
+    runners: list[Callable[[], Run]] = [partial(peer.run, r.method, r.rtol) for r in rivals]
+    runs = bench.medians(runners + [entry.run for entry in entries])
+    rival, theirs = min(zip(rivals, runs, strict=False), key=lambda pair: pair[1].seconds)
+    ours = runs[len(rivals) :]
 
     def row(label: str, method: str, rtol: float, run: Run) -> list[str]:
         figures = [f"{rtol:.0e}", f"{run.error(exact):.1e}", seconds(run.seconds)]

@@ -37,8 +37,10 @@ struct duties {
 
 static double probe_entries(const struct probe *probe)
 {
-    return (double)(matrix_entries(&probe->sparse) > 0 ? matrix_entries(&probe->sparse)
-                                                       : probe->dense.count * probe->columns);
+    size_t entries = matrix_entries(&probe->sparse);
+    for (size_t i = 0; i < probe->dense.count; i++)
+        entries += probe->supports ? probe->supports[i].count * VECTOR_LINE : probe->columns;
+    return (double)entries;
 }
 
 static struct pass_duties direct_duties(const struct context *context, const struct workload *load,
