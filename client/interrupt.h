@@ -6,8 +6,7 @@
 /* Set by the first such signal, which also ends any wait on a socket. */
 extern volatile sig_atomic_t interrupt_flag;
 
-/* Starts catching them, but leaves SIGHUP ignored under nohup. A
- * second signal of the same kind ends the process. */
+/* Starts catching them, but leaves SIGHUP ignored under nohup. A second SIGINT ends the process. */
 void interrupt_catch(void);
 
 void interrupt_ignore(void);

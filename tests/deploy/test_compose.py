@@ -82,7 +82,7 @@ def inspect(container, field):
 
 def test_an_optimisation_survives_scaling_losses_and_a_restart(paradj, stack):
     brake = apply_brake(stack.plugins, strength=8)
-    job =  paced_job("/plugins/brake", iterations=300)
+    job = paced_job("/plugins/brake", iterations=300)
     job_id = stack.submit(job)
 
     def goes_on_with(count):

@@ -41,6 +41,8 @@ def start_slow_run(paradj, *flags, **options):
 def test_an_interrupt_keeps_the_best_point_and_leaves_no_process(paradj, number):
     run = start_slow_run(paradj, "--workers", 2)
     run.signal_group(number)
+    if number == signal.SIGTERM:
+        run.send_signal(number)  # `timeout` sends it twice
     assert run.wait() == 1
     assert living(run.pid) == {}
     stopped = Result(paradj.folder / "out")
