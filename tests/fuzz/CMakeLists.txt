@@ -19,3 +19,13 @@ endforeach()
 
 add_library(fuzz_replay STATIC replay.c)
 target_link_libraries(fuzz_replay PRIVATE paradj_input)
+
+# The wire's seeds are made by the encoders, so that they follow the format.
+add_executable(wire_seeds wire_seeds.c)
+target_link_libraries(wire_seeds PRIVATE proto_helpers)
+target_link_libraries(fuzz_wire PRIVATE proto_helpers)
+if(PARADJ_FUZZ)
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/corpus/wire)
+  add_custom_command(TARGET fuzz_wire POST_BUILD COMMAND wire_seeds
+                     WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/corpus/wire)
+endif()

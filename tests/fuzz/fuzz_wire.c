@@ -6,11 +6,10 @@
 #include "proto/peer.pb-c.h"
 #include "proto/problem_codec.h"
 #include "proto/worker.pb-c.h"
+#include "tests/fuzz/fuzz.h"
 #include "tests/proto/samples.h"
 
 #include <stdlib.h>
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* What is accepted must survive a second trip. */
 static void decode_problem(struct bytes frame)
