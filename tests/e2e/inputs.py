@@ -4,6 +4,7 @@ import json
 import subprocess
 
 import numpy as np
+
 from harness import BUILD, PATIENCE
 
 SHOW = BUILD / "tests/input/show_input"

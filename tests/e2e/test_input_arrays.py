@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from inputs import array_error, load, read_array, save
 from numpy.testing import assert_array_equal
+
+from inputs import array_error, load, read_array, save
 
 REAL = np.random.default_rng(1).normal(size=(4, 4)) * [[1, 0, 1e-30, 1e30]]
 COMPLEX = REAL + 1j * REAL[::-1]

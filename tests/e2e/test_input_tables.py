@@ -7,8 +7,9 @@ import random
 
 import numpy as np
 import pytest
-from inputs import load, mistakes, numbers, read_array, save
 from numpy.testing import assert_array_equal
+
+from inputs import load, mistakes, numbers, read_array, save
 
 NAN = np.nan
 TABLE = np.array([[0, 1.5, -2], [0.25, NAN, 3e-5], [1, 1234.5, NAN], [2, 0.125, 4]])
@@ -122,6 +123,7 @@ def test_timestamps_keep_their_fractions(tmp_path):
     assert_array_equal(read(tmp_path, text.replace(",", " "), horizon), wanted)
     assert_array_equal(read(tmp_path, "1,1,2\n1711846802,3,4", horizon)[:, 0], [1, 2.5])
     assert "line 2, column 1: a timestamp needs `time.start`" in mistakes(write(tmp_path, text))
+    assert "serial dates" in mistakes(write(tmp_path, "45382.04167,1,2\n", horizon))
     assert "no time zone" in mistakes(write(tmp_path, text.replace("+02:00", ""), horizon))
 
 
@@ -156,6 +158,7 @@ def test_the_decimal_mark_can_be_stated(tmp_path):
         ("t,a,b,c\n0,1,2,3\n", "choose some with `columns`"),
         ("0,0.5,1,1.5,2\n1,2,3,4,5\n1,2,3,4,5\n", "transposed"),
         ("t,a,b\n", "no rows"),
+        ("b,a,Time\n1,2,0\n", "line 1: column 3 is called `Time`"),
         (PLAIN.encode("utf-16")[:-1], "breaks off"),
         (PLAIN.encode() + bytes(9), "zero bytes"),
     ],

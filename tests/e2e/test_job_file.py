@@ -4,8 +4,9 @@ import json
 
 import numpy as np
 import pytest
-from inputs import load, mistakes, numbers, save
 from numpy.testing import assert_allclose, assert_array_equal
+
+from inputs import load, mistakes, numbers, save
 
 JOB = """\
 version: 1
@@ -229,7 +230,9 @@ def test_a_twin_replaces_only_what_it_names(job):
     "size", ["model.size=6", "model.grid=[3, 2]", "initial=[1, 2, 3, 4, 5, 6]"]
 )
 def test_a_plugin_job_states_its_size(tmp_path, size):
-    job = save(tmp_path, "job.yaml", "{task: check, model: {kind: plugin, name: a}, time: {end: 1}}")
+    job = save(
+        tmp_path, "job.yaml", "{task: check, model: {kind: plugin, name: a}, time: {end: 1}}"
+    )
     assert "`size` is missing" in mistakes(job)
     assert load(job, size)["summary"]["model"]["size"] == 6
 
@@ -240,7 +243,9 @@ def test_edges_come_back_from_the_users_clock(tmp_path, start):
     inner = np.sort(start + np.random.default_rng(1).uniform(0, 9.7, 200)).tolist()
     edges = load(job, f"solver.partitions={inner}")["edges"]
     assert len(edges) == 202
-    assert load(job, f"solver.partitions={json.dumps([start + e for e in edges])}")["edges"] == edges
+    assert (
+        load(job, f"solver.partitions={json.dumps([start + e for e in edges])}")["edges"] == edges
+    )
 
 
 def test_output_times(tmp_path):

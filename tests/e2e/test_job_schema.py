@@ -7,6 +7,7 @@ import re
 import jsonschema
 import pytest
 import yaml
+
 from harness import ROOT
 from inputs import load, mistakes, save
 

@@ -101,7 +101,7 @@ static void no_pulse_is_missed(void **state)
         {"exp(-((t - 3.3) / 1e-7)^2)", 1e-7 * sqrt(M_PI), 1e-9},
         {"1e7 * exp(-((t*t - 2) / 1e-7)^2) + t", sqrt(M_PI / 8) + 50, 1e-10},
         {"abs(t - sqrt(2)) < 1e-8", 2e-8, 1e-6},
-        {"sin(t) > 1 - 1e-12", 4 * acos(1 - 1e-12), 1e-3},
+        {"sin(t) > 1 - 1e-8", 4 * acos(1 - 1e-8), 1e-7},
         {"max(0, 1 - 1e6 * abs(t - e))", 1e-6, 1e-8},
         {"1 / (1 + (1e8 * (t - e))^2)", 1e-8 * (atan(1e8 * M_E) + atan(1e8 * (10 - M_E))), 1e-9},
         {"tanh(1e8 * (t - 3)) - tanh(1e8 * (t - 3.000001))", 2e-6, 1e-8},

@@ -5,6 +5,10 @@
 #include <math.h>
 #include <stdio.h>
 
+enum {
+    LOOK_AHEAD = 16
+};
+
 bool array_measure(struct array *array, struct error *err)
 {
     char shape[ARRAY_SHAPE_TEXT];
@@ -102,7 +106,7 @@ bool array_check_finite(const struct array *array, bool allows_gaps, struct erro
 }
 
 /* A counting sort's two passes. While the matrix has no values, only the rows are counted. */
-static void put(struct matrix *a, size_t row, size_t column, double value)
+static inline void put(struct matrix *a, size_t row, size_t column, double value)
 {
     if (value == 0)
         return;
@@ -115,11 +119,26 @@ static void put(struct matrix *a, size_t row, size_t column, double value)
     a->value[place] = value;
 }
 
+/* With entries in no order, every one would otherwise wait for memory three times. */
+static inline __attribute__((always_inline)) void look_ahead(const struct array *array, size_t k,
+                                                             const struct matrix *a)
+{
+    if (!array->row || k < 2 * LOOK_AHEAD)
+        return;
+    __builtin_prefetch(&a->start[array->row[k - 2 * LOOK_AHEAD]], 1);
+    const size_t end = a->value ? a->start[array->row[k - LOOK_AHEAD]] : 0;
+    if (end > 0) {
+        __builtin_prefetch(&a->column[end - 1], 1);
+        __builtin_prefetch(&a->value[end - 1], 1);
+    }
+}
+
 static void put_all(const struct array *array, bool as_complex, struct matrix *a)
 {
     const size_t rows = array->shape[0], columns = array->shape[1];
     for (size_t k = array->count; k-- > 0;) {
         const size_t i = row_of(array, k), j = column_of(array, k);
+        look_ahead(array, k, a);
         put(a, i, j, array->real[k]);
         if (as_complex)
             put(a, rows + i, columns + j, array->real[k]);

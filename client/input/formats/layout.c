@@ -331,11 +331,36 @@ static void find_span(const struct layout *layout, const struct extent *extent, 
         *end = available;
 }
 
+static bool names_time(struct bytes name)
+{
+    return same_text(name, bytes_of("t")) || bytes_spell(name, "time") ||
+           bytes_spell(name, "timestamp");
+}
+
+/* Where the times have moved from the first column, the values may have changed places too. */
+static bool check_time_is_first(const struct row *header, size_t first, size_t end,
+                                struct error *err)
+{
+    const struct bytes name = row_cell(header, first);
+    if (header->filled != end || names_time(name))
+        return true;
+    for (size_t i = first + 1; i < end; i++)
+        if (names_time(header->cells[i]))
+            return refuse(
+                err,
+                "line %zu: column %zu is called `%.*s`, but times come from the first; name the "
+                "columns beside `table`, with `time: NAME` and `columns: [NAME, ...]`",
+                header->start.line, i + 1, bytes_shown(header->cells[i]), header->cells[i].data);
+    return true;
+}
+
 static bool choose_columns(struct layout *layout, const struct extent *extent,
                            const struct table_options *options, struct row *row, struct error *err)
 {
     size_t first, end;
     find_span(layout, extent, options->column_count > 0 ? 0 : options->width, &first, &end);
+    if (options->clock && !options->time && !check_time_is_first(&layout->header, first, end, err))
+        return false;
     layout->columns = calloc(1 + end + options->column_count, sizeof *layout->columns);
     if (!layout->columns)
         return fail_memory(err);

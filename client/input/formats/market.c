@@ -3,6 +3,10 @@
 #include "client/input/formats/number.h"
 #include "client/input/formats/text.h"
 
+enum {
+    COUNT_DIGITS = 18 /* so that twice a count cannot overflow */
+};
+
 enum field {
     FIELD_REAL,
     FIELD_COMPLEX,
@@ -35,8 +39,10 @@ static bool ends_word(const struct reader *r, const char *at)
 
 static void pass_blanks(struct reader *r)
 {
-    while (r->at < r->end && text_is_blank(*r->at))
-        r->at++;
+    const char *at = r->at;
+    while (at < r->end && text_is_blank(*at))
+        at++;
+    r->at = at;
 }
 
 static struct bytes next_word(struct reader *r)
@@ -74,7 +80,7 @@ static bool fail_word(struct reader *r, const char *wanted, struct error *err)
     return refuse(err, "`%.*s` is not %s", bytes_shown(word), word.data, wanted);
 }
 
-static bool end_line(struct reader *r, struct error *err)
+static inline bool end_line(struct reader *r, struct error *err)
 {
     pass_blanks(r);
     if (r->at == r->end || text_is_line_end(*r->at) || *r->at == '%')
@@ -84,14 +90,12 @@ static bool end_line(struct reader *r, struct error *err)
                   bytes_shown(word), word.data);
 }
 
-static bool read_count(struct reader *r, size_t *count, struct error *err)
+static inline bool read_count(struct reader *r, size_t *count, struct error *err)
 {
     pass_blanks(r);
-    const char *at = r->at;
-    size_t value = 0;
-    for (; at < r->end && text_is_digit(*at) && value < SIZE_MAX / 16; at++)
-        value = 10 * value + (size_t)(*at - '0');
-    if (at == r->at || !ends_word(r, at))
+    uint64_t value = 0;
+    const char *at = number_scan_digits(r->at, r->end, &value);
+    if (at == r->at || at - r->at > COUNT_DIGITS || !ends_word(r, at))
         return fail_word(r, "a whole number", err);
     r->at = at;
     *count = value;
@@ -113,7 +117,7 @@ static const char *scan_bare_exponent(const struct reader *r, const char *sign, 
     return number_scan(repaired, end, value) == end ? sign + tail : NULL;
 }
 
-static bool read_number(struct reader *r, double *value, struct error *err)
+static inline bool read_number(struct reader *r, double *value, struct error *err)
 {
     pass_blanks(r);
     const char *at = number_scan(r->at, r->end, value);
@@ -125,7 +129,7 @@ static bool read_number(struct reader *r, double *value, struct error *err)
     return true;
 }
 
-static bool read_value(struct reader *r, struct number *value, struct error *err)
+static inline bool read_value(struct reader *r, struct number *value, struct error *err)
 {
     *value = (struct number){.real = 1};
     return r->field == FIELD_PATTERN ||

@@ -26,18 +26,14 @@ struct decimal {
     long exponent;
 };
 
-static const char *scan_digits(const char *at, const char *end, struct decimal *decimal)
+static inline const char *scan_digits(const char *at, const char *end, struct decimal *decimal)
 {
     if (decimal->digits == 0)
         while (at < end && *at == '0')
             at++;
-    const char *first = at;
-    uint64_t significand = decimal->significand;
-    for (; at < end && text_is_digit(*at); at++)
-        significand = 10 * significand + (uint64_t)(*at - '0');
-    decimal->significand = significand;
-    decimal->digits += (size_t)(at - first);
-    return at;
+    const char *after = number_scan_digits(at, end, &decimal->significand);
+    decimal->digits += (size_t)(after - at);
+    return after;
 }
 
 static const char *scan_exponent(const char *at, const char *end, long *exponent)

@@ -108,12 +108,13 @@ static bool store(struct array *array, size_t place, struct number number, struc
 }
 
 static bool read_row(const struct layout *layout, const struct row *row,
-                     const struct table_options *options, struct array *array, size_t index,
+                     const struct table_options *options, struct table *table, size_t index,
                      struct arena *arena, struct error *err)
 {
     for (size_t i = 0; i < layout->width; i++) {
         const struct bytes text = row_cell(row, layout->columns[i]);
         struct cell cell = cell_read(text, options->decimal);
+        table->has_timestamps |= cell.kind == CELL_STAMP;
         bool ok = true;
         if (i == 0 && options->clock)
             ok = read_time(text, &cell, options->clock, err);
@@ -122,7 +123,7 @@ static bool read_row(const struct layout *layout, const struct row *row,
                         options->clock && index == 0 && options->column_count == 0
                             ? "; to leave a column out, choose the others with `columns`"
                             : "");
-        if (!ok || !store(array, index * layout->width + i, cell.number, arena, err))
+        if (!ok || !store(&table->array, index * layout->width + i, cell.number, arena, err))
             return fail_in(err, "line %zu, column %zu", row->start.line, layout->columns[i] + 1);
     }
     return true;
@@ -148,7 +149,7 @@ static bool read_rows(const struct layout *layout, struct table_options options,
     struct cursor cursor = layout->data;
     for (size_t index = 0; layout_next(layout, &cursor, row); index++) {
         table->lines[index] = row->start.line;
-        if (!read_row(layout, row, &options, &table->array, index, arena, err))
+        if (!read_row(layout, row, &options, table, index, arena, err))
             return false;
     }
     return true;

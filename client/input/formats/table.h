@@ -15,9 +15,10 @@ struct table_options {
 };
 
 struct table {
-    struct array array;     /* a gap is NaN; times are counted from the clock's start */
-    size_t *lines;          /* of each row in the file, or NULL if the file is not text */
-    size_t short_line;      /* the first that has fewer cells than the header, or 0 */
+    struct array array; /* a gap is NaN; times are counted from the clock's start */
+    size_t *lines;      /* of each row in the file, or NULL if the file is not text */
+    size_t short_line;  /* the first that has fewer cells than the header, or 0 */
+    bool has_timestamps;
     bool may_be_one_column; /* read as two, though its commas could be decimal */
 };
 

@@ -130,6 +130,20 @@ static bool read_options(struct loader *l, const struct node *map, struct table_
     return ok;
 }
 
+/* A spreadsheet that has lost a date's format saves it as a count of days from 1900. */
+static bool check_not_serial_dates(struct loader *l, const struct rows *rows)
+{
+    const double day = 86400, days_before_1970 = 25569;
+    const double first = l->clock.origin / day + days_before_1970;
+    for (size_t i = 0; i < rows->count; i++)
+        if (!(rows->times[i] >= first - 1 &&
+              rows->times[i] <= first + l->problem->duration / day + 1))
+            return true;
+    return source_refuse(l, rows->times_node,
+                         "its times look like a spreadsheet's serial dates; save them as "
+                         "timestamps, such as 2024-03-01T14:30:00");
+}
+
 static bool read_table(struct loader *l, const struct node *map, const struct node *file,
                        size_t width, struct rows *rows)
 {
@@ -158,7 +172,7 @@ static bool read_table(struct loader *l, const struct node *map, const struct no
         const double time = rows->values.real[i * rows->stride];
         rows->times[i] = table.lines ? time : clock_read_number(&l->clock, time);
     }
-    return true;
+    return !l->clock.is_stamped || table.has_timestamps || check_not_serial_dates(l, rows);
 }
 
 static bool read_rows(struct loader *l, const struct node *node, size_t width, struct rows *rows)
