@@ -85,6 +85,28 @@ static void read_real_or_complex(const struct node *job, const char *file, struc
     arena_release(&l.scratch);
 }
 
+/* Text pasted from a page may have no-break spaces where YAML needs plain ones. */
+static bool mend_spaces(struct bytes *text, struct arena *arena, struct error *err)
+{
+    static const char no_break[] = "\xC2\xA0";
+    if (!memmem(text->data, text->size, no_break, strlen(no_break)))
+        return true;
+    char *mended = arena_copy(arena, text->data, text->size, 1);
+    if (!mended)
+        return fail_memory(err);
+    size_t length = 0;
+    for (size_t i = 0; i < text->size; i++) {
+        const bool may_be_syntax = length == 0 || strchr("\r\n :,-", mended[length - 1]);
+        mended[length++] = text->data[i];
+        if (may_be_syntax && bytes_begin(bytes_after(*text, i), no_break)) {
+            mended[length - 1] = ' ';
+            i++;
+        }
+    }
+    *text = (struct bytes){mended, length};
+    return true;
+}
+
 static const struct node *parse(struct bytes text, const struct job_source *source,
                                 struct arena *arena, struct remarks *remarks)
 {
@@ -92,7 +114,8 @@ static const struct node *parse(struct bytes text, const struct job_source *sour
     bool is_legacy;
     struct error err;
     char *folder = arena_string(arena, source->file);
-    if (!(folder ? text_decode(&text, &is_legacy, arena, &err) : fail_memory(&err))) {
+    const bool is_text = folder ? text_decode(&text, &is_legacy, arena, &err) : fail_memory(&err);
+    if (!is_text || !mend_spaces(&text, arena, &err)) {
         remarks_add(remarks, true, whole, "%s", err.text);
         return NULL;
     }

@@ -47,6 +47,11 @@ def test_encodings_and_line_endings_change_nothing(tmp_path, job, encoding, endi
     assert "other:13:28: error: unknown key `wieght`; did you mean `weight`?" in mistakes(faulty)
 
 
+def test_no_break_spaces_from_a_pasted_page(tmp_path, job):
+    text = JOB.replace("  ", "\xa0\xa0").replace(": ", ":\xa0")
+    assert load(save(tmp_path, "other", text)) == load(job)
+
+
 def test_anchors_and_merges(job):
     shown = load(job)
     push, pull = shown["inputs"]["forcing"]
@@ -171,6 +176,11 @@ def test_overrides(job):
     assert shown["controls"][1] == {"lower": None, "upper": [2, 2, 2]}
     assert list(shown["summary"]["forcing"]) == ["push"]
     assert shown["summary"]["solver"]["memory"] == 3 << 29
+
+
+def test_null_in_an_override_removes_a_control(job):
+    shown = load(job, "controls.initial={}", "controls.forcing.push.signal=null")
+    assert list(shown["summary"]["controls"]) == ["initial"]
 
 
 def test_a_file_in_an_override_is_relative_to_the_current_folder(paradj):

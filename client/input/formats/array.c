@@ -4,10 +4,25 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <sys/mman.h>
 
 enum {
-    LOOK_AHEAD = 16
+    LOOK_AHEAD = 16,
+    HUGE_PAGE = 2 << 20,
 };
+
+/* For an array that is about to be filled. Huge pages spare most faults, and most misses of the
+ * address cache when it is filled in no order. */
+static void *alloc_entries(struct arena *arena, size_t count, size_t size)
+{
+    char *room = arena_alloc(arena, count, size);
+    if (room && count * size >= 4 * (size_t)HUGE_PAGE) {
+        const size_t offset = HUGE_PAGE - (uintptr_t)room % HUGE_PAGE;
+        (void)madvise(room + offset, (count * size - offset) / HUGE_PAGE * HUGE_PAGE,
+                      MADV_HUGEPAGE);
+    }
+    return room;
+}
 
 bool array_measure(struct array *array, struct error *err)
 {
@@ -43,10 +58,10 @@ bool array_alloc_sparse(struct array *array, size_t rows, size_t columns, size_t
     *array = (struct array){
         .rank = 2,
         .shape = {rows, columns},
-        .real = arena_doubles(arena, entries, 1),
-        .imaginary = is_complex ? arena_doubles(arena, entries, 1) : NULL,
-        .row = arena_alloc(arena, entries, sizeof *array->row),
-        .column = arena_alloc(arena, entries, sizeof *array->column),
+        .real = alloc_entries(arena, entries, sizeof(double)),
+        .imaginary = is_complex ? alloc_entries(arena, entries, sizeof(double)) : NULL,
+        .row = alloc_entries(arena, entries, sizeof *array->row),
+        .column = alloc_entries(arena, entries, sizeof *array->column),
     };
     return !arena->failed || fail_memory(err);
 }
@@ -216,8 +231,8 @@ bool array_to_matrix(const struct array *array, bool as_complex, struct matrix *
     put_all(array, as_complex, &a);
     for (size_t i = 0; i < a.rows; i++)
         a.start[i + 1] += a.start[i];
-    a.column = arena_alloc(arena, a.start[a.rows], sizeof *a.column);
-    a.value = arena_doubles(arena, a.start[a.rows], 1);
+    a.column = alloc_entries(arena, a.start[a.rows], sizeof *a.column);
+    a.value = alloc_entries(arena, a.start[a.rows], sizeof *a.value);
     if (!a.column || !a.value)
         return fail_memory(err);
     put_all(array, as_complex, &a);

@@ -200,3 +200,8 @@ bool bytes_unpack(struct bytes *bytes, struct arena *arena, struct error *err)
     return inflate_into(packed, declared, bytes, arena, err) &&
            (bytes->size <= declared || inflate_into(packed, bytes->size, bytes, arena, err));
 }
+
+bool bytes_equal(struct bytes a, struct bytes b)
+{
+    return a.size == b.size && memcmp(a.data, b.data, a.size) == 0;
+}

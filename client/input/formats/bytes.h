@@ -22,6 +22,7 @@ void file_close(struct file *file);
 
 struct bytes bytes_of(const char *text);
 struct bytes bytes_after(struct bytes bytes, size_t count);
+bool bytes_equal(struct bytes a, struct bytes b);
 bool bytes_begin(struct bytes bytes, const char *prefix);
 
 /* Whether they are this word, in any letter case. */

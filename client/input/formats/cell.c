@@ -103,3 +103,14 @@ enum cell_kind cell_kind(struct bytes text)
     const enum cell_kind kind = cell_read(text, '.').kind;
     return kind != CELL_TEXT ? kind : cell_read(text, ',').kind;
 }
+
+bool cell_is_whole(struct bytes cell, size_t value)
+{
+    size_t found = 0;
+    for (size_t i = 0; i < cell.size; i++) {
+        if (!text_is_digit(cell.data[i]) || found > value)
+            return false;
+        found = 10 * found + (size_t)(cell.data[i] - '0');
+    }
+    return cell.size > 0 && found == value;
+}

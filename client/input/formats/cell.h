@@ -23,3 +23,6 @@ struct cell cell_read(struct bytes text, char mark);
 
 /* Its kind under whichever mark makes sense of it. */
 enum cell_kind cell_kind(struct bytes text);
+
+/* Whether it is this number, in plain digits. */
+bool cell_is_whole(struct bytes cell, size_t value);

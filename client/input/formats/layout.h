@@ -1,12 +1,10 @@
 /* Where in delimited text a table's numbers are: which rows, and which columns. */
 #pragma once
 
-#include "client/input/formats/rows.h"
-#include "client/input/formats/table.h"
+#include "client/input/formats/header.h"
 
 struct layout {
-    struct row header;  /* has no cells if there is none */
-    struct cursor data; /* at the first row of numbers */
+    struct heading top;
     size_t rows, width;
     size_t *columns;   /* `width` of them, the time's first */
     size_t short_line; /* as in a table */

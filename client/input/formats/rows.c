@@ -252,3 +252,11 @@ struct cursor rows_begin(struct bytes text)
     row_release(&row);
     return best;
 }
+
+size_t row_first_filled(const struct row *row)
+{
+    size_t column = 0;
+    while (column < row->filled && row->cells[column].size == 0)
+        column++;
+    return column;
+}

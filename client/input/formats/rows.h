@@ -37,3 +37,5 @@ static inline struct bytes row_cell(const struct row *row, size_t column)
 }
 
 void row_release(struct row *row);
+
+size_t row_first_filled(const struct row *row);

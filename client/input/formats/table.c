@@ -49,7 +49,7 @@ static bool find_mark(const struct layout *layout, struct row *row, char *mark, 
 {
     struct evidence evidence[2] = {0};
     const struct evidence *point = &evidence[0], *comma = &evidence[1];
-    for (struct cursor cursor = layout->data; layout_next(layout, &cursor, row);)
+    for (struct cursor cursor = layout->top.data; layout_next(layout, &cursor, row);)
         for (size_t i = 0; i < layout->width; i++)
             weigh(evidence, row, row_cell(row, layout->columns[i]));
     if (point->needs.line > 0 && comma->needs.line > 0)
@@ -60,7 +60,7 @@ static bool find_mark(const struct layout *layout, struct row *row, char *mark, 
                       comma->needs.line, bytes_shown(comma->needs.text), comma->needs.text.data);
     /* Spreadsheets separate by semicolons because the comma is their decimal mark. */
     const bool is_comma = comma->needs.line > 0 || (point->needs.line == 0 && point->groups.line &&
-                                                    layout->data.separator == ';');
+                                                    layout->top.data.separator == ';');
     const struct evidence *chosen = is_comma ? comma : point;
     *mark = is_comma ? ',' : '.';
     return chosen->groups.line == 0 || chosen->is_shown_grouping ||
@@ -132,9 +132,10 @@ static bool read_row(const struct layout *layout, const struct row *row,
 static bool read_rows(const struct layout *layout, struct table_options options, struct row *row,
                       struct table *table, struct arena *arena, struct error *err)
 {
-    if (!options.decimal && !may_have_decimal_commas(layout->data))
+    if (!options.decimal && !may_have_decimal_commas(layout->top.data))
         options.decimal = '.';
-    if (layout->rows * layout->width > (size_t)(layout->data.end - layout->data.at) + GAPS_ALLOWED)
+    if (layout->rows * layout->width >
+        (size_t)(layout->top.data.end - layout->top.data.at) + GAPS_ALLOWED)
         return refuse(err, "its %zu rows are far too short for %zu columns", layout->rows,
                       layout->width);
     if (!options.decimal && !find_mark(layout, row, &options.decimal, err))
@@ -146,7 +147,7 @@ static bool read_rows(const struct layout *layout, struct table_options options,
     };
     if (!array_alloc_dense(&table->array, false, arena, err))
         return false;
-    struct cursor cursor = layout->data;
+    struct cursor cursor = layout->top.data;
     for (size_t index = 0; layout_next(layout, &cursor, row); index++) {
         table->lines[index] = row->start.line;
         if (!read_row(layout, row, &options, table, index, arena, err))
@@ -158,9 +159,9 @@ static bool read_rows(const struct layout *layout, struct table_options options,
 /* Two columns of whole numbers under no heading of two names may be one with decimal commas. */
 static bool may_be_one_column(const struct layout *layout)
 {
-    const struct cursor data = layout->data;
+    const struct cursor data = layout->top.data;
     return data.separator == ',' && layout->width == 2 && layout->rows > 1 &&
-           layout->header.filled < 2 && !memchr(data.at, '.', (size_t)(data.end - data.at));
+           layout->top.header.filled < 2 && !memchr(data.at, '.', (size_t)(data.end - data.at));
 }
 
 static bool find_layout(struct bytes text, const struct table_options *options,

@@ -18,7 +18,7 @@ static bool exists(char *path)
 {
     struct stat status;
     if (stat(path, &status) == 0)
-        return true;
+        return !S_ISDIR(status.st_mode);
     /* A job written on Windows may part its folders with backslashes. */
     if (!strchr(path, '\\'))
         return false;

@@ -82,6 +82,20 @@ static const struct node *with_item(struct override *o, const struct node *node,
     return o->arena->failed ? refuse(o, "out of memory") : result;
 }
 
+static const struct node *without_key(struct override *o, const struct node *map, size_t index)
+{
+    struct node copy = *map;
+    copy.keys = extended(o, map->keys, map->count);
+    copy.items = extended(o, map->items, map->count);
+    copy.count--;
+    for (size_t i = index; copy.keys && copy.items && i < copy.count; i++) {
+        copy.keys[i] = map->keys[i + 1];
+        copy.items[i] = map->items[i + 1];
+    }
+    const struct node *result = arena_copy(o->arena, &copy, 1, sizeof copy);
+    return o->arena->failed ? refuse(o, "out of memory") : result;
+}
+
 static const struct node *set_in_list(struct override *o, const struct node *list,
                                       const char *parent_key, const char *path)
 {
@@ -122,6 +136,8 @@ static const struct node *set(struct override *o, const struct node *node, const
         length = new_key_length(parent_key, path);
     if (length == 0)
         return refuse(o, "the path has an empty key");
+    if (!path[length] && o->value->kind == NODE_NULL && index < node->count)
+        return without_key(o, node, index);
     char *key = arena_alloc(o->arena, length + 1, 1);
     return key ? with_item(o, node, index, memcpy(key, path, length), path + length)
                : refuse(o, "out of memory");
