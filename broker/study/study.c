@@ -73,20 +73,27 @@ static void publish(struct study *study)
     }
 }
 
+static void add_note(struct study *study, const char *separator, const char *text)
+{
+    char *note = study->state.note;
+    const size_t used = strlen(note);
+    (void)snprintf(note + used, sizeof study->state.note - used, "%s%s", used ? separator : "",
+                   text);
+}
+
 static void make_start_feasible(struct study *study)
 {
     const struct problem *problem = study->problem;
-    char *note = study->state.note;
     for (size_t c = 0; c < problem->control_count; c++) {
         const struct block block = block_of(problem, c);
         if (!constraints_project(&problem->controls[c], block.size, study->start + block.first))
             continue;
         char name[PATH_NAME_SIZE];
         path_name(problem, problem->controls[c].path, name);
-        const size_t used = strlen(note);
-        (void)snprintf(note + used, sizeof study->state.note - used, "%s%s (%s)",
-                       used ? ", " : "moved the start to the nearest allowed point: ", name,
-                       problem->controls[c].norm > 0 ? "norm" : "bounds");
+        add_note(study, "",
+                 study->state.note[0] ? ", " : "moved the start to the nearest allowed point: ");
+        add_note(study, "", name);
+        add_note(study, " ", problem->controls[c].norm > 0 ? "(norm)" : "(bounds)");
     }
 }
 
@@ -209,6 +216,10 @@ static void follow_optimizer(struct study *study, struct advance advance)
     study->state.stop_reason = advance.stop_reason;
     if (advance.accepted)
         add_iteration(study, advance.step);
+    if (stop_reason_converged(advance.stop_reason) && study->state.history_count == 1)
+        add_note(study, "; ",
+                 "no step was taken, since J is flat at the start; that may be a minimum, but "
+                 "also a saddle or a plateau");
     if (advance.stop_reason != STOP_NONE)
         begin_recording(study);
 }
@@ -230,9 +241,9 @@ static bool follow_check(struct study *study, struct error *err)
                     name, worst->adjoint, worst->difference, worst->error, worst->allowed);
     }
     if (check_inconclusive(&study->check))
-        (void)snprintf(study->state.note, sizeof study->state.note,
-                       "a gradient is too near zero for finite differences to test it; "
-                       "check at other values, or with a smaller solver.rtol");
+        add_note(study, "; ",
+                 "a gradient is too near zero for finite differences to test it; "
+                 "check at other values, or with a smaller solver.rtol");
     study->state.stop_reason = STOP_COMPLETED;
     begin_recording(study);
     return true;

@@ -112,6 +112,24 @@ def test_controls_of_very_different_scales_are_fitted_together(paradj):
     assert relative_error(result.control["model.parameters.rate"], rate) < 1e-4
 
 
+@pytest.mark.parametrize("method", ["lbfgsb", "descent"])
+def test_a_step_that_overflows_is_shortened(paradj, method):
+    """J is nearly straight at the start, so the first trials go far too far."""
+    job = {
+        "model": {"kind": "linear", "A": [[0]], "terms": {"p": [[1]]}, "parameters": {"p": 0}},
+        "time": {"end": 1},
+        "initial": 1,
+        "objective": [
+            {"kind": "terminal", "weight": 1e-12},
+            {"kind": "penalty", "of": "model.parameters.p", "toward": 1e4},
+        ],
+        "controls": {"model.parameters.p": {}},
+        "optimize": {"method": method},
+    }
+    best = scipy.optimize.brentq(lambda p: 1e-12 * np.exp(2 * p) + p - 1e4, 0, 30)
+    assert paradj.run(job).control["model.parameters.p"] == pytest.approx(best, rel=1e-3)
+
+
 def test_check_passes_and_reports_each_derivative(paradj):
     job, matrix, wanted = steering()
     rows = paradj.run(job | {"task": "check"}).summary["check"]

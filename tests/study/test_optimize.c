@@ -248,6 +248,17 @@ static void a_control_without_a_gradient_at_the_start_is_still_fitted(void **sta
     }
 }
 
+static void a_stationary_start_is_remarked_on(void **state)
+{
+    (void)state;
+    struct toy toy = {.size = 3, .function = rayleigh};
+    toy_init(&toy, TASK_OPTIMIZE, METHOD_LBFGSB);
+    assert_true(toy_run(&toy));
+    assert_int_equal(toy_results(&toy)->evaluations, 1);
+    assert_non_null(strstr(toy_results(&toy)->note, "saddle"));
+    toy_release(&toy);
+}
+
 static void a_penalty_pulls_toward_its_value(void **state)
 {
     (void)state;
@@ -339,6 +350,7 @@ int main(void)
         cmocka_unit_test(given_tolerances_are_relative),
         cmocka_unit_test(a_wild_start_does_not_pass_for_convergence),
         cmocka_unit_test(a_control_without_a_gradient_at_the_start_is_still_fitted),
+        cmocka_unit_test(a_stationary_start_is_remarked_on),
         cmocka_unit_test(a_penalty_pulls_toward_its_value),
         cmocka_unit_test(a_restored_study_goes_on_with_the_same_bits),
         cmocka_unit_test(a_large_study_is_saved_without_its_curvature_pairs),
