@@ -11,6 +11,8 @@
 static const double PROBE_FRACTION = 0.01;
 /* A smaller relative change of the gradient may be the solver's noise. */
 static const double VISIBLE_CHANGE = 1e-3;
+/* After a larger one, the probe may have left the region that the next step will see. */
+static const double LOCAL_CHANGE = 10;
 
 enum {
     MOST_ATTEMPTS = 6
@@ -75,6 +77,8 @@ static bool probe_next(struct curvature *curvature, const struct point *base, st
             *value = slope / reach; /* stands if no probe can be solved for */
             curvature->state.length = PROBE_FRACTION * reach;
             curvature->state.attempts = 0;
+            curvature->state.factor = 1;
+            curvature->state.measured = INFINITY;
             place_probe(curvature, base, trial);
             return true;
         }
@@ -93,9 +97,9 @@ bool curvature_begin(struct curvature *curvature, const struct point *base, stru
     return probe_next(curvature, base, trial);
 }
 
-/* Sets the current control's value, and returns whether a longer probe would tell more. */
-static bool measure(struct curvature *curvature, const struct point *base,
-                    const struct point *trial)
+/* Sets the current control's value, and returns the factor for a more telling length, or 1. */
+static double measure(struct curvature *curvature, const struct point *base,
+                      const struct point *trial)
 {
     const struct control *control = &curvature->problem->controls[curvature->state.control];
     const struct block block = block_of(curvature->problem, curvature->state.control);
@@ -113,22 +117,30 @@ static bool measure(struct curvature *curvature, const struct point *base,
         difference[i] = trial->controls[block.first + i] - base->controls[block.first + i];
     const double distance = numbers_norm(block.size, difference);
 
+    if (distance == 0)
+        return 1 / PROBE_FRACTION;
+
+    const double estimate = fmax(change, VISIBLE_CHANGE * slope) / distance;
+    const bool has_fallen = estimate <= curvature->state.measured / LOCAL_CHANGE;
+    curvature->state.measured = fmin(curvature->state.measured, estimate);
     /* On a sphere, no step is longer than the radius. */
     const double least = control->norm > 0 ? slope / control->norm : 0;
-    if (distance > 0)
-        curvature->values[curvature->state.control] =
-            fmax(fmax(change, VISIBLE_CHANGE * slope) / distance, least);
-    const bool confined = distance > 0 && distance < curvature->state.length / 2;
-    return change < VISIBLE_CHANGE * slope && !confined;
+    curvature->values[curvature->state.control] = fmax(curvature->state.measured, least);
+
+    const bool is_confined = distance < curvature->state.length / 2;
+    if (change < VISIBLE_CHANGE * slope && !is_confined)
+        return 1 / PROBE_FRACTION;
+    return change > LOCAL_CHANGE * slope && has_fallen ? PROBE_FRACTION : 1;
 }
 
 bool curvature_tell(struct curvature *curvature, const struct point *base, struct point *trial,
                     bool solved)
 {
-    const bool wants_longer = solved && measure(curvature, base, trial);
-    const bool wants_shorter = !solved && curvature->state.attempts == 0;
-    if ((wants_longer || wants_shorter) && ++curvature->state.attempts < MOST_ATTEMPTS) {
-        curvature->state.length *= wants_longer ? 1 / PROBE_FRACTION : PROBE_FRACTION;
+    const double factor = solved ? measure(curvature, base, trial) : PROBE_FRACTION;
+    const bool turns_back = curvature->state.factor != 1 && factor != curvature->state.factor;
+    if (factor != 1 && !turns_back && ++curvature->state.attempts < MOST_ATTEMPTS) {
+        curvature->state.factor = factor;
+        curvature->state.length *= factor;
         place_probe(curvature, base, trial);
         return true;
     }

@@ -12,7 +12,9 @@ struct curvature {
     struct {
         size_t control, attempts;
         double length;
-        bool guessed; /* some control had no gradient to step along */
+        double factor;   /* by which the length has been changing, or 1 */
+        double measured; /* the least so far: noise and a probe that goes too far both inflate it */
+        bool guessed;    /* some control had no gradient to step along */
     } state;
 };
 

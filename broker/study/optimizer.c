@@ -22,6 +22,8 @@ enum {
 static const double WORST_IMBALANCE = 100;
 /* A decrease of this many times rtol is safe from the solver's error. */
 static const double SAFE_DECREASE = 1000;
+/* A rise of this many times the expected decrease is too steep for interpolation. */
+static const double WALL_RISE = 1e12;
 /* A control that tends to zero has its steps measured against this part of its first size. */
 static const double VANISHED = 1e-3;
 
@@ -259,8 +261,8 @@ static bool review_is_due(struct optimizer *optimizer)
     return optimizer->curvature.state.guessed || iterations >= count;
 }
 
-/* Stands in for a trial that cannot be solved for: the parabola through `best` that has its
- * minimum a quarter of the way there. A line search then shortens its step by itself. */
+/* Stands in for a trial that cannot be solved for, or is absurd: the parabola through `best` that
+ * has its minimum a quarter of the way there. A line search then shortens its step by itself. */
 static void report_wall(struct optimizer *optimizer)
 {
     struct point wall = *optimizer->best;
@@ -283,7 +285,8 @@ static void after_trial(struct optimizer *optimizer, bool solved, struct advance
     struct point *trial = optimizer->trial;
     optimizer->state.trials++;
     optimizer->state.failures += !solved;
-    if (solved)
+    const double rise = trial->objective - optimizer->best->objective;
+    if (solved && rise <= WALL_RISE * linear_decrease(optimizer))
         scaling_report(&optimizer->scaling, trial, &optimizer->search);
     else
         report_wall(optimizer);
