@@ -54,13 +54,20 @@ struct worker *pool_join(struct machine *machine, uint64_t id, const Pb__Presenc
         pool_remove(machine, worker);
         return NULL;
     }
-    worker->plugins = arena_alloc(&worker->arena, presence->n_plugins, sizeof *worker->plugins);
-    for (size_t i = 0; !worker->arena.failed && i < presence->n_plugins; i++)
-        worker->plugins[i] = arena_string(&worker->arena, presence->plugins[i]);
-    worker->plugin_count = worker->arena.failed ? 0 : presence->n_plugins;
     machine->joined++;
     log_info("worker %s joined from %s", worker->name, worker->address);
     return worker;
+}
+
+void pool_note_plugins(struct worker *worker, const Pb__Presence *presence)
+{
+    struct arena *arena = &worker->plugin_arena;
+    arena_release(arena);
+    const size_t count = makes_sense(presence) ? presence->n_plugins : 0;
+    worker->plugins = arena_alloc(arena, count, sizeof *worker->plugins);
+    for (size_t i = 0; worker->plugins && i < count; i++)
+        worker->plugins[i] = arena_string(arena, presence->plugins[i]);
+    worker->plugin_count = arena->failed ? 0 : count;
 }
 
 void pool_remove(struct machine *machine, struct worker *worker)
@@ -69,6 +76,7 @@ void pool_remove(struct machine *machine, struct worker *worker)
     list_release(&worker->loaded);
     list_release(&worker->running);
     arena_release(&worker->arena);
+    arena_release(&worker->plugin_arena);
     free(worker);
 }
 

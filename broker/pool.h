@@ -7,7 +7,7 @@
 struct worker {
     uint64_t id;
     struct route route;
-    struct arena arena; /* owns the strings */
+    struct arena arena, plugin_arena; /* own the strings */
     char *name, *address;
     size_t plugin_count;
     char **plugins;
@@ -27,6 +27,9 @@ struct worker *pool_find(const struct machine *machine, uint64_t id);
 
 /* NULL if the greeting makes no sense, or the pool is full. */
 struct worker *pool_join(struct machine *machine, uint64_t id, const Pb__Presence *presence);
+
+/* Plugins may be installed while a worker runs. */
+void pool_note_plugins(struct worker *worker, const Pb__Presence *presence);
 
 /* For a worker that is in no round. */
 void pool_remove(struct machine *machine, struct worker *worker);

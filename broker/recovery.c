@@ -51,7 +51,8 @@ static void remove_worker(struct machine *machine, struct worker *worker)
 
 void recovery_release(struct machine *machine, struct worker *worker)
 {
-    log_info("worker %s left", worker->name);
+    log_info("worker %s left %s", worker->name, worker->address);
+    worker->draining = true;
     remove_worker(machine, worker);
 }
 

@@ -6,7 +6,7 @@
 /* Drops the workers that have fallen silent, and dismisses those that have drained. */
 void recovery_watch(struct machine *machine);
 
-/* Removes a worker that has said that it is leaving. */
+/* Removes a worker that goes of its own accord, for which no job is blamed. */
 void recovery_release(struct machine *machine, struct worker *worker);
 
 /* Abandons the open round to try again, or after a few tries fails the job with the cause. */

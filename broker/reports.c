@@ -60,8 +60,9 @@ static void take_presence(struct machine *machine, struct worker *worker,
                           const Pb__Presence *presence, bool in_session)
 {
     count_traffic(machine, worker, presence->traffic);
+    pool_note_plugins(worker, presence);
     worker->memory = presence->memory;
-    worker->draining = worker->draining || presence->draining || presence->leaving;
+    worker->draining = worker->draining || presence->draining;
     if (presence->leaving) {
         recovery_release(machine, worker);
         return;
@@ -182,6 +183,11 @@ static bool take_message(struct machine *machine, const struct route *route,
 {
     const bool is_presence = message->body_case == PB__TO_BROKER__BODY_PRESENCE;
     struct worker *worker = pool_find(machine, message->worker);
+    if (worker && is_presence && strcmp(worker->address, message->presence->address) != 0) {
+        /* What its peers sent to the old address is lost, so it starts afresh. */
+        recovery_release(machine, worker);
+        worker = NULL;
+    }
     if (!worker && (!is_presence || message->presence->leaving))
         return true;
     if (!worker && !(worker = pool_join(machine, message->worker, message->presence)))

@@ -61,7 +61,7 @@ struct bytes errand_pack(struct errand errand)
     struct problem problem = make_problem(errand);
     if (errand.ballast > 0)
         add_ballast(&problem, errand.ballast);
-    struct bytes frame;
+    struct bytes frame = {0};
     struct error err;
     if (!problem_validate(&problem, &err) || !problem_pack(&problem, &frame, &err))
         fail_msg("%s", err.text);

@@ -24,6 +24,7 @@ struct mock_worker *mock_join(struct world *world)
         abort();
     world->workers[world->worker_count++] = worker;
     worker->id = world->worker_count;
+    worker->port = (unsigned)worker->id;
     worker->alive = true;
     worker->speed = 1;
     worker->memory = 1 << 30;
@@ -86,7 +87,7 @@ static bool has_answered(const struct mock_job *job)
 static void say_presence(struct world *world, struct mock_worker *worker)
 {
     char address[ENDPOINT_SIZE];
-    (void)snprintf(address, sizeof address, "tcp://mock:%u", (unsigned)worker->id);
+    (void)snprintf(address, sizeof address, "tcp://mock:%u", worker->port);
     Pb__Holding holdings[MOCK_JOBS], *pointers[MOCK_JOBS];
     Pb__Presence presence = PB__PRESENCE__INIT;
     presence.address = address;

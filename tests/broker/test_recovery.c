@@ -100,6 +100,18 @@ static void workers_that_cannot_reach_each_other_are_both_named(void **state)
     assert_int_equal(assert_done(world, job).recoveries, 1);
 }
 
+static void a_worker_whose_address_changes_starts_afresh(void **state)
+{
+    struct world *world = *state;
+    join_workers(world, 2);
+    const uint64_t job = errand_submit(world, (struct errand){.partitions = 2, .seconds = 10});
+    world_run(world, 1);
+    world->workers[1]->port = 99;
+    assert_int_equal(assert_done(world, job).recoveries, 1);
+    const struct client_request list = {.kind = REQUEST_WORKERS};
+    assert_string_equal(world_ask(world, list)->workers[1].address, "tcp://mock:99");
+}
+
 static void a_solve_that_fails_gives_its_message(void **state)
 {
     struct world *world = *state;
@@ -182,6 +194,7 @@ int main(void)
         world_test(losing_many_workers_at_once_is_not_held_against_a_job),
         world_test(scattered_losses_in_one_long_evaluation_are_not_either),
         world_test(workers_that_cannot_reach_each_other_are_both_named),
+        world_test(a_worker_whose_address_changes_starts_afresh),
         world_test(a_solve_that_fails_gives_its_message),
         world_test(a_restart_goes_on_from_the_last_iteration),
         world_test(a_job_cancelled_straight_after_a_restart_keeps_its_best_point),

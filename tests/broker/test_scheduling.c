@@ -19,9 +19,9 @@ static void a_job_says_what_it_waits_for(void **state)
     assert_contains(errand_status(world, exotic)->waits_for, "the plugin 'flame'");
     assert_contains(errand_status(world, large)->waits_for, "3072 MiB of memory");
 
-    mock_join(world)->plugin = "flame";
-    mock_join(world)->memory = (size_t)4 << 30;
+    world->workers[0]->plugin = "flame";
     assert_done(world, exotic);
+    mock_join(world)->memory = (size_t)4 << 30;
     assert_done(world, large);
 }
 

@@ -60,6 +60,8 @@ static void disturb(struct schedule_state *state)
     const size_t roll = pick(world, 40);
     if (roll < 9) {
         mock_join(world)->speed = 0.5 + 2 * world_random(world);
+    } else if (roll == 9) {
+        worker->port += WORLD_WORKERS;
     } else if (roll < 19) {
         mock_kill(worker);
     } else if (roll < 24) {

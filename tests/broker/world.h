@@ -43,6 +43,7 @@ struct mock_job {
 /* Keeps to proto/worker.proto. A partition takes as many seconds as it spans, over `speed`. */
 struct mock_worker {
     uint64_t id, session;
+    unsigned port;
     bool alive, draining, isolated;
     double speed, frozen_until, next_presence;
     uint64_t memory;

@@ -13,6 +13,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+
 from harness import BUILD, Pool, Result, free_port, relative_error, wait_for
 from paced import PLUGINS, apply_brake, paced_job
 
