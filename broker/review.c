@@ -74,7 +74,8 @@ static double faintness(const struct problem *problem, const struct share *total
     double worst = 1;
     for (size_t i = 0; i <= problem->control_count; i++)
         if (total->gauges[i].seen > 0)
-            worst = fmax(worst, sqrt(total->gauges[i].whole / total->gauges[i].seen));
+            worst = fmax(worst, total->gauges[i].peak * sqrt(total->gauges[i].whole) /
+                                    sqrt(total->gauges[i].seen));
     return worst;
 }
 

@@ -50,6 +50,7 @@ static void add_share(const struct problem *problem, const struct share *share, 
     for (size_t i = 0; i <= problem->control_count; i++) {
         total->gauges[i].seen += share->gauges[i].seen;
         total->gauges[i].whole += share->gauges[i].whole;
+        total->gauges[i].peak = fmax(total->gauges[i].peak, share->gauges[i].peak);
     }
     if (total->gradient && share->gradient)
         add_values(controls_size(problem), share->gradient, total->gradient);

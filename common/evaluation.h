@@ -35,11 +35,13 @@ struct survey {
     double twins;            /* seconds to solve the objective's twins, once */
 };
 
-/* Step errors are relative to the whole state, but a result may see only a faint part of it: a
- * far sensor, a weak actuator. A gauge compares the two, as sums of squares. */
+/* Step errors are relative to the whole state and may outlive it, but a result may see only a faint
+ * part of it: a far sensor, a weak actuator, what is left after a decay. A gauge compares the two.
+ */
 struct gauge {
-    double seen;  /* what the result is made of, before any cancellation */
-    double whole; /* what it would be if the state were spread evenly */
+    double seen;  /* the sum of squares that the result is made of */
+    double whole; /* what that would be if the state had norm 1, spread evenly */
+    double peak;  /* the state's largest norm; the total is the largest */
 };
 
 /* A partition's share of the result; also the sum of all shares. Penalties are left to the broker,

@@ -184,6 +184,7 @@ Pb__Share *share_encode(const struct problem *problem, const struct share *share
     for (size_t i = 0; i < gauge_count; i++) {
         gauges[i]->seen = share->gauges[i].seen;
         gauges[i]->whole = share->gauges[i].whole;
+        gauges[i]->peak = share->gauges[i].peak;
     }
     message->n_gauges = gauge_count;
     message->gauges = gauges;
@@ -223,7 +224,8 @@ bool share_decode(const Pb__Share *message, const struct problem *problem, struc
     if (!share->terms || !share->gauges)
         return fail_memory(err);
     for (size_t i = 0; i < message->n_gauges; i++)
-        share->gauges[i] = (struct gauge){message->gauges[i]->seen, message->gauges[i]->whole};
+        share->gauges[i] = (struct gauge){message->gauges[i]->seen, message->gauges[i]->whole,
+                                          message->gauges[i]->peak};
     if (message->gradient) {
         share->gradient = array_decode(message->gradient, controls_size(problem), arena, err);
         if (!share->gradient)

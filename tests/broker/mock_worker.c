@@ -120,7 +120,7 @@ static void say_report(struct world *world, const struct mock_worker *worker,
     double term = mock_share(job->evaluation.controls, partition, gradient);
     const struct share share = {
         .terms = &term,
-        .gauges = (struct gauge[]){{1, 1}, {1, 1}},
+        .gauges = (struct gauge[]){{1, 1, 1}, {1, 1, 1}},
         .gradient = job->evaluation.wants_gradient ? gradient : NULL,
         .products = (size_t)(1000 * length),
     };

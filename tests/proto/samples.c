@@ -196,7 +196,8 @@ struct share sample_share(uint64_t seed, struct problem *problem)
     struct sampler s = {seed, problem, &problem->arena};
     struct gauge *gauges = arena_alloc(s.arena, 1 + problem->control_count, sizeof *gauges);
     for (size_t i = 0; i <= problem->control_count; i++)
-        gauges[i] = (struct gauge){.seen = fraction(&s), .whole = fraction(&s)};
+        gauges[i] =
+            (struct gauge){.seen = fraction(&s), .whole = fraction(&s), .peak = fraction(&s)};
     const size_t outputs = below(&s, 3);
     return (struct share){
         .terms = numbers(&s, problem->term_count, 0),

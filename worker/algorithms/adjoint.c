@@ -101,7 +101,9 @@ bool adjoint_solve(struct context *context, struct slot *slot, enum part part, c
             return false;
         stop = jump(context, slot);
     }
+    if (share)
+        gradient_add_peak(context, share);
     if (share && slot->index == 0)
-        gradient_add_initial(context, march->state, share);
+        gradient_add_start(context, share);
     return true;
 }

@@ -83,18 +83,20 @@ static bool add_parameter_window(struct context *context, const struct slot *slo
     return true;
 }
 
-/* The gauge's `whole` is for a shape of unit gain; see gradient_finish_gauges. */
-static void gauge_signal(const struct march *march, const struct curve *trace, struct gauge *gauge)
+/* The square of ∫ λ s over a window is at most ∫ s² times ∫ ‖λ‖². */
+static void add_shape_window(const struct march *march, const struct curve *signal,
+                             struct block integrals, double *gradient, struct gauge *gauge)
 {
-    const double norm = fmax(march->norm, march->flow.accuracy.floor);
-    gauge->whole += (march->clock - march->from) * norm * norm;
-    for (size_t piece = 0; piece < trace->pieces; piece++) {
-        const struct block series = piece_block(trace, piece);
-        for (size_t k = 0; k < series.count; k++)
-            gauge->seen +=
-                (trace->edge[piece + 1] - trace->edge[piece]) / (double)(2 * k + 1) *
-                vector_dot(trace->width, block_vector(series, k), block_vector(series, k));
+    const struct generator *generator = march->flow.generator;
+    const size_t n = generator_size(generator);
+    const double reach =
+        sqrt((march->clock - march->from) * curve_square(signal, -march->clock, -march->from));
+    for (size_t m = 0; m < integrals.count; m++) {
+        const double norm = generator_norm(generator, block_vector(integrals, m));
+        vector_add(n, 1, block_vector(integrals, m), gradient + m * n);
+        gauge->seen += reach > 0 ? norm * norm / reach : 0;
     }
+    gauge->whole += reach;
 }
 
 bool gradient_add_window(struct context *context, const struct slot *slot, struct share *share,
@@ -103,42 +105,51 @@ bool gradient_add_window(struct context *context, const struct slot *slot, struc
     const struct problem *problem = context->problem;
     const struct march *march = context->march;
     const struct block integrals = recorder_integrals(&march->recorder);
-    const size_t n = context_size(context);
     const struct tap *tap = context->taps;
     size_t component = 0;
     for (size_t i = 0; i < problem->control_count; i++) {
         const struct path path = problem->controls[i].path;
         double *gradient = controls_part(problem, path, share->gradient);
-        for (size_t m = 0;
-             path.kind == PATH_SHAPE && m < problem->inputs.forcings[path.index].width; m++)
-            vector_add(n, 1, block_vector(integrals, component++), gradient + m * n);
+        if (path.kind == PATH_SHAPE) {
+            const struct curve *signal = scenario_signal(&context->scenario, path.index);
+            add_shape_window(march, signal, block_part(integrals, component, signal->width),
+                             gradient, &share->gauges[1 + i]);
+            component += signal->width;
+        }
         if (path.kind == PATH_SIGNAL) {
             series_add_gradient(&problem->inputs.forcings[path.index].series, &tap->trace,
                                 march->scratch.values.data, gradient);
-            gauge_signal(march, &(tap++)->trace, &share->gauges[1 + i]);
+            share->gauges[1 + i].seen += curve_square(&(tap++)->trace, march->from, march->clock);
         }
     }
     return !march->request.wants_series || add_parameter_window(context, slot, share, err);
 }
 
-void gradient_finish_gauges(const struct context *context, struct share *share)
+void gradient_add_peak(const struct context *context, struct share *share)
 {
-    for (size_t i = 0; i < context->problem->control_count; i++) {
-        const struct path path = context->problem->controls[i].path;
-        if (path.kind == PATH_SIGNAL)
-            share->gauges[1 + i].whole *= probe_gain(&context->scenario.shapes[path.index],
-                                                     generator_weights(&context->scenario.adjoint));
-    }
+    for (size_t i = 0; i < context->problem->control_count; i++)
+        share->gauges[1 + i].peak = fmax(share->gauges[1 + i].peak, context->march->peak);
 }
 
-void gradient_add_initial(struct context *context, const double *lambda, struct share *share)
+void gradient_add_start(struct context *context, struct share *share)
 {
-    double *gradient =
-        controls_part(context->problem, (struct path){PATH_INITIAL, 0}, share->gradient);
-    if (!gradient)
-        return;
-    generator_mass_product(&context->scenario.adjoint, lambda, context->work.data);
-    vector_add(context_size(context), 1, context->work.data, gradient);
+    const struct problem *problem = context->problem;
+    const struct march *march = context->march;
+    const struct generator *generator = &context->scenario.adjoint;
+    for (size_t i = 0; i < problem->control_count; i++) {
+        const struct path path = problem->controls[i].path;
+        struct gauge *gauge = &share->gauges[1 + i];
+        if (path.kind == PATH_SIGNAL)
+            gauge->whole = problem->duration * probe_gain(&context->scenario.shapes[path.index],
+                                                          generator_weights(generator));
+        if (path.kind != PATH_INITIAL)
+            continue;
+        generator_mass_product(generator, march->state, context->work.data);
+        vector_add(context_size(context), 1, context->work.data,
+                   controls_part(problem, path, share->gradient));
+        gauge->seen += march->norm * march->norm;
+        gauge->whole = 1;
+    }
 }
 
 void gradient_add_parameters(const struct context *context, double factor, const double *slope,

@@ -16,11 +16,10 @@ void gradient_aim(struct context *context, double t);
 bool gradient_add_window(struct context *context, const struct slot *slot, struct share *share,
                          struct error *err);
 
-void gradient_add_initial(struct context *context, const double *lambda, struct share *share);
+/* After each solve; and after one that has reached the start of the horizon. */
+void gradient_add_peak(const struct context *context, struct share *share);
+void gradient_add_start(struct context *context, struct share *share);
 
 /* Adds a multiple of a derivative by all the model's parameters. */
 void gradient_add_parameters(const struct context *context, double factor, const double *slope,
                              struct share *share);
-
-/* Must come once, after a partition's last window. */
-void gradient_finish_gauges(const struct context *context, struct share *share);

@@ -113,8 +113,8 @@ static bool add_term(struct context *context, struct slot *slot, size_t i, struc
     if (tally.count > 0) {
         share->gauges[0].seen +=
             fabs(weight) * fmax(tally.residual, faintest_residual * tally.operands);
-        share->gauges[0].whole += fabs(weight) * tally.count * square(slot->peak) *
-                                  probe_gain(&measure->probe, generator_weights(generator));
+        share->gauges[0].whole +=
+            fabs(weight) * tally.count * probe_gain(&measure->probe, generator_weights(generator));
     }
     return true;
 }
@@ -122,6 +122,7 @@ static bool add_term(struct context *context, struct slot *slot, size_t i, struc
 bool objective_add(struct context *context, struct slot *slot, struct share *share,
                    struct error *err)
 {
+    share->gauges[0].peak = fmax(share->gauges[0].peak, slot->peak);
     for (size_t i = 0; i < context->measure_count; i++) {
         const struct measure *measure = &context->measures[i];
         for (size_t part = 0; context->stores && part < BLEND_PARTS; part++)

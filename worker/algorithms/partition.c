@@ -2,7 +2,6 @@
 
 #include "common/path.h"
 #include "worker/algorithms/actions.h"
-#include "worker/algorithms/gradient.h"
 
 #include <math.h>
 #include <string.h>
@@ -176,7 +175,6 @@ static bool end_pass(struct partition *partition, struct error *err)
     share->memory_limit = context_is_void(context) ? context->limit : 0;
     if (!share->gradient)
         return true;
-    gradient_finish_gauges(context, share);
     return isfinite(vector_norm(controls_size(context->problem), NULL, share->gradient)) ||
            fail(err, ERROR_SOLVE, "the gradient overflows");
 }

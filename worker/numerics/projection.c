@@ -56,6 +56,19 @@ void curve_project(const struct curve *curve, double from, double to, double fac
         project_piece(curve, i, from, to, factor, out);
 }
 
+double curve_square(const struct curve *curve, double from, double to)
+{
+    double sum = 0;
+    for (size_t i = curve_find(curve, from); i < curve->pieces && curve->edge[i] < to; i++) {
+        const struct block series = piece_block(curve, i);
+        const double length = fmin(to, curve->edge[i + 1]) - fmax(from, curve->edge[i]);
+        for (size_t k = 0; k < series.count; k++)
+            sum += length / (double)(2 * k + 1) *
+                   vector_dot(curve->width, block_vector(series, k), block_vector(series, k));
+    }
+    return sum;
+}
+
 double curve_next_edge(const struct curve *curve, double t, double limit)
 {
     if (curve->pieces == 0)

@@ -29,6 +29,9 @@ void block_zero(size_t n, struct block block);
 void curve_project(const struct curve *curve, double from, double to, double factor,
                    struct block out);
 
+/* ∫ ‖curve‖² from one time to a later one. A piece that is cut counts by its share of length. */
+double curve_square(const struct curve *curve, double from, double to);
+
 /* The first edge that a walk from t towards `limit` meets after t, or else the limit. */
 double curve_next_edge(const struct curve *curve, double t, double limit);
 
