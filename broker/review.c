@@ -1,5 +1,6 @@
 #include "broker/review.h"
 
+#include <float.h>
 #include <math.h>
 
 enum {
@@ -71,12 +72,24 @@ static enum verdict review_memory(const struct problem *problem, const struct sh
  * exactly zero is taken to be cut off from the state. */
 static double faintness(const struct problem *problem, const struct share *total)
 {
-    double worst = 1;
+    /* Leverage is for the worst direction. Errors are seldom that, nor quite random. */
+    const double alignment = pow((double)problem->equation.size, -0.25),
+                 seen = total->gauges[0].seen;
+    double worst = seen > 0 ? fmax(alignment * total->leverage / (2 * seen), 1) : 1;
     for (size_t i = 0; i <= problem->control_count; i++)
         if (total->gauges[i].seen > 0)
             worst = fmax(worst, total->gauges[i].peak * sqrt(total->gauges[i].whole) /
                                     sqrt(total->gauges[i].seen));
     return worst;
+}
+
+/* How much the dynamics magnify an error in the state, beyond what the sensors make of it. */
+static double instability(const struct problem *problem, const struct share *total)
+{
+    const struct gauge *gauge = total->gauges;
+    const double direct =
+        2 * sqrt(gauge->seen) * sqrt(gauge->whole * (double)problem->equation.size) * gauge->peak;
+    return direct > 0 ? total->leverage / direct : 0;
 }
 
 enum verdict review_total(const struct problem *problem, const struct share *total,
@@ -91,6 +104,13 @@ enum verdict review_total(const struct problem *problem, const struct share *tot
     }
     if (total->memory_limit > 0)
         return review_memory(problem, total, plan, err);
+    if (instability(problem, total) * DBL_EPSILON > rtol) {
+        error_set(err, ERROR_SOLVE,
+                  "solver.rtol: %g is out of reach, since the model magnifies rounding errors %.1g "
+                  "times; shorten the horizon",
+                  rtol, instability(problem, total));
+        return VERDICT_FAIL;
+    }
     const double faint = faintness(problem, total);
     if (problem->solver.tolerance > 0 || plan->tolerance <= least_tolerance ||
         plan->tolerance * faint <= suspect_share * rtol)

@@ -63,6 +63,7 @@ static void add_share(const struct problem *problem, const struct share *share, 
     total->recomputed += share->recomputed;
     if (share->sweeps > total->sweeps)
         total->sweeps = share->sweeps;
+    total->leverage = fmax(total->leverage, share->leverage);
     if (share->memory_needed > total->memory_needed)
         total->memory_needed = share->memory_needed;
     if (share->memory_limit > 0 &&

@@ -57,7 +57,8 @@ struct share {
     size_t products;   /* applications of the operator or of its inverse */
     size_t recomputed; /* windows solved again from a checkpoint */
     /* The total of each of these is the largest. */
-    size_t sweeps;        /* of the iterative algorithm */
+    double leverage; /* the most that J moves for a relative error of 1 in the state at one time */
+    size_t sweeps;   /* of the iterative algorithm */
     size_t memory_needed; /* the most bytes of trajectory that the worker held, or would have */
     /* 0, or the worker's limit if that was too low, so that the results are void. The total is the
      * smallest that is not 0. */

@@ -197,6 +197,7 @@ Pb__Share *share_encode(const struct problem *problem, const struct share *share
     message->products = share->products;
     message->recomputed = share->recomputed;
     message->sweeps = share->sweeps;
+    message->leverage = share->leverage;
     message->memory_needed = share->memory_needed;
     message->memory_limit = share->memory_limit;
     return message;
@@ -218,6 +219,7 @@ bool share_decode(const Pb__Share *message, const struct problem *problem, struc
         .products = message->products,
         .recomputed = message->recomputed,
         .sweeps = message->sweeps,
+        .leverage = message->leverage,
         .memory_needed = message->memory_needed,
         .memory_limit = message->memory_limit,
     };

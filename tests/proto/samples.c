@@ -209,6 +209,7 @@ struct share sample_share(uint64_t seed, struct problem *problem)
         .products = sample_bits(&s.seed),
         .recomputed = sample_bits(&s.seed),
         .sweeps = sample_bits(&s.seed),
+        .leverage = fraction(&s),
         .memory_needed = sample_bits(&s.seed),
         .memory_limit = sample_bits(&s.seed),
     };

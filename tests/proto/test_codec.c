@@ -188,7 +188,7 @@ static void a_share_comes_back_bit_for_bit(void **state)
             carry(&share_encode(&problem, a, &problem.arena)->base, &problem.arena);
         assert_true(share_decode(message, &problem, &received, &problem.arena, &err));
         same(first_output), same(output_count), same(products), same(recomputed), same(sweeps);
-        same(memory_needed), same(memory_limit);
+        same(leverage), same(memory_needed), same(memory_limit);
         same_array(terms, problem.term_count);
         same_array(gauges, 1 + problem.control_count);
         same_array(gradient, controls_size(&problem));

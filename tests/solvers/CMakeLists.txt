@@ -1,1 +1,1 @@
-paradj_unit_tests(paradj_engine)
+paradj_unit_tests(paradj_engine paradj_broker)

@@ -76,6 +76,28 @@ static bool jump_at_end(struct context *context, const struct slot *slot, struct
     return true;
 }
 
+/* An error δq moves J by (Mᵀλ)ᵀ δq. This turns the adjoint's own norm into the one that bounds
+ * that, for a λ like the last. */
+static double dual_scale(struct context *context)
+{
+    const struct march *march = context->march;
+    const double *weights = generator_weights(&context->scenario.direct);
+    double *dual = context->work.data;
+    generator_mass_product(&context->scenario.adjoint, march->state, dual);
+    for (size_t i = 0; weights && i < context_size(context); i++)
+        dual[i] /= sqrt(weights[i]);
+    return march->norm > 0 ? vector_norm(context_size(context), NULL, dual) / march->norm : 0;
+}
+
+static void gauge_solve(struct context *context, const struct slot *slot,
+                        const struct profile *profile, struct share *share)
+{
+    share->leverage =
+        fmax(share->leverage, dual_scale(context) * profile_product(&slot->profile, profile));
+    for (size_t i = 0; i < context->problem->control_count; i++)
+        share->gauges[1 + i].peak = fmax(share->gauges[1 + i].peak, context->march->peak);
+}
+
 bool adjoint_solve(struct context *context, struct slot *slot, enum part part, const double *start,
                    double other_norm, struct share *share, struct error *err)
 {
@@ -93,16 +115,18 @@ bool adjoint_solve(struct context *context, struct slot *slot, enum part part, c
         return false;
     for (size_t i = 0; i < context->measure_count; i++)
         slot->views[i].next = jumps ? slot->views[i].end : slot->views[i].first;
+    struct profile profile = {.from = slot->from, .to = slot->to};
     double stop = jump(context, slot);
     while (march->clock < -slot->from) {
         gradient_aim(context, -march->clock);
         if (!march_step(march, -stop, err) ||
             (share && !gradient_add_window(context, slot, share, err)))
             return false;
+        profile_add(&profile, march);
         stop = jump(context, slot);
     }
     if (share)
-        gradient_add_peak(context, share);
+        gauge_solve(context, slot, &profile, share);
     if (share && slot->index == 0)
         gradient_add_start(context, share);
     return true;

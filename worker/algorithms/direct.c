@@ -117,29 +117,32 @@ static bool record_measures(struct context *context, struct slot *slot, const st
         if (!march_step(march, aim(context, slot), err) || !keep_traces(context, slot, part, err))
             return false;
         take_readings(context, slot);
+        profile_add(&slot->profile, march);
     }
     return true;
 }
 
-static bool record_state(struct context *context, struct slot *slot, const struct flow *flow,
-                         enum part part, const double *start, struct error *err)
+bool direct_store(struct context *context, struct slot *slot, const struct flow *flow,
+                  enum part part, const double *start, bool is_smooth, struct error *err)
 {
     struct march *march = context->march;
-    if (!march_begin(march, flow, &(struct march_request){.wants_series = true}, slot->from, start,
-                     err))
+    const struct march_request request = {.wants_series = true, .is_smooth = is_smooth};
+    if (!march_begin(march, flow, &request, slot->from, start, err))
         return false;
-    while (march->clock < slot->to)
+    while (march->clock < slot->to) {
         if (!march_step(march, slot->to, err) ||
             !store_append(&slot->parts[part], context, march->from, march->clock, march->series,
                           NULL, err))
             return false;
+        profile_add(&slot->profile, march);
+    }
     return true;
 }
 
 bool direct_record(struct context *context, struct slot *slot, const struct flow *flow,
                    enum part part, const double *start, struct error *err)
 {
-    const bool ok = context->stores ? record_state(context, slot, flow, part, start, err)
+    const bool ok = context->stores ? direct_store(context, slot, flow, part, start, false, err)
                                     : record_measures(context, slot, flow, part, start, err);
     slot->peak = fmax(slot->peak, context->march->peak);
     return ok;

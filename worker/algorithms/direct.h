@@ -20,3 +20,7 @@ bool direct_is_wanted(const struct context *context, const struct slot *slot);
 /* Moves the state, and adds to the slot what those need of it. */
 bool direct_record(struct context *context, struct slot *slot, const struct flow *flow,
                    enum part part, const double *start, struct error *err);
+
+/* Moves the state, and stores all of it. `is_smooth` is as in a march_request. */
+bool direct_store(struct context *context, struct slot *slot, const struct flow *flow,
+                  enum part part, const double *start, bool is_smooth, struct error *err);

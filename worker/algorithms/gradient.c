@@ -125,12 +125,6 @@ bool gradient_add_window(struct context *context, const struct slot *slot, struc
     return !march->request.wants_series || add_parameter_window(context, slot, share, err);
 }
 
-void gradient_add_peak(const struct context *context, struct share *share)
-{
-    for (size_t i = 0; i < context->problem->control_count; i++)
-        share->gauges[1 + i].peak = fmax(share->gauges[1 + i].peak, context->march->peak);
-}
-
 void gradient_add_start(struct context *context, struct share *share)
 {
     const struct problem *problem = context->problem;

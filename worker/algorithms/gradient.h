@@ -16,8 +16,7 @@ void gradient_aim(struct context *context, double t);
 bool gradient_add_window(struct context *context, const struct slot *slot, struct share *share,
                          struct error *err);
 
-/* After each solve; and after one that has reached the start of the horizon. */
-void gradient_add_peak(const struct context *context, struct share *share);
+/* After a solve that has reached the start of the horizon. */
 void gradient_add_start(struct context *context, struct share *share);
 
 /* Adds a multiple of a derivative by all the model's parameters. */

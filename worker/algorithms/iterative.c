@@ -144,14 +144,8 @@ static bool solve_sweep(struct context *context, struct slot *slot, struct itera
         return true;
     context->scenario.loads[flow.load_count++] =
         (struct load){{.parts = {&iteration->remainder.curve}}, &identity, 1};
-    const struct march_request request = {.wants_series = true, .is_smooth = iteration->sweeps > 1};
-    if (!march_begin(march, &flow, &request, slot->from, start, err))
+    if (!direct_store(context, slot, &flow, PART_INHOMOGENEOUS, start, iteration->sweeps > 1, err))
         return false;
-    while (march->clock < slot->to)
-        if (!march_step(march, slot->to, err) ||
-            !store_append(&slot->parts[0], context, march->from, march->clock, march->series, NULL,
-                          err))
-            return false;
     slot->peak = march->peak;
     return true;
 }

@@ -119,6 +119,7 @@ bool plugin_cost_add(struct context *context, const struct slot *slot, size_t te
     }
     const double weight = context->problem->terms[term].weight;
     share->terms[term] += weight * q.value;
+    share->gauges[0].seen += fabs(weight * q.value);
     if (differentiates)
         gradient_add_parameters(context, weight, q.by_parameters, share);
     return isfinite(q.value) || generator_fail(&context->scenario.direct, slot->to,

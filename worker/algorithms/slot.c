@@ -35,6 +35,7 @@ void slot_place(struct slot *slot, const struct context *context, size_t index, 
     slot->from = context->edges[index];
     slot->to = context->edges[index + 1];
     slot->peak = 0;
+    slot->profile = (struct profile){.from = slot->from, .to = slot->to};
     for (size_t part = 0; part < BLEND_PARTS; part++)
         store_reset(&slot->parts[part], context_size(context));
     for (size_t i = 0; i < context->measure_count; i++) {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "worker/algorithms/context.h"
+#include "worker/algorithms/profile.h"
 
 /* Paraexp splits a solution into these, and adds them wherever it is needed. */
 enum part {
@@ -34,6 +35,7 @@ struct slot {
     struct view *views;
     size_t twins_index; /* the slot that the twins' values are for */
     double peak;        /* of the state's norm */
+    struct profile profile;
 };
 
 bool slot_alloc(struct slot *slot, const struct context *context, struct arena *arena,

@@ -184,6 +184,7 @@ bool march_step(struct march *march, double stop, struct error *err)
             continue;
         march->from = window.from;
         march->clock = window.to;
+        march->start_norm = march->norm;
         march->norm = norm;
         march->peak = fmax(march->peak, norm);
         if (window.to == limit)

@@ -36,7 +36,7 @@ struct march {
     double from, clock;
     double *state; /* at `clock`; call march_jolt after changing it */
     struct block series;
-    double norm, peak; /* of the state: now, and the largest so far */
+    double start_norm, norm, peak; /* of the state: at `from`, now, and the largest so far */
     struct recorder recorder;
 
     struct windows windows;
