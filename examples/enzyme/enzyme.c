@@ -19,40 +19,13 @@ enum {
 enum {
     BIND,
     RELEASE,
-    CONVERT,
-    REACTIONS
+    CONVERT
 };
-
-/* What one event of each reaction does to each species. */
-static const double CHANGE[REACTIONS][SPECIES] = {{-1, -1, 1}, {1, 1, -1}, {0, 1, -1}};
 
 static const double DIFFUSIVITY[SPECIES] = {0.02, 0.002, 0.002};
 
 /* Far enough below zero that only a step too long gets there. */
 static const double LOWEST_CONCENTRATION = -0.01;
-
-/* The chemistry at one point. */
-struct site {
-    double events[REACTIONS];       /* for a rate of 1 */
-    double slope[SPECIES][SPECIES]; /* of each species' change, by each concentration */
-};
-
-static struct site site_at(const struct paradj_point *at, size_t i)
-{
-    const size_t n = at->size / SPECIES;
-    const double s = at->q[S * n + i];
-    const double e = at->q[E * n + i];
-    const double c = at->q[C * n + i];
-    const double by_species[REACTIONS][SPECIES] = {{e, s, 0}, {0, 0, 1}, {0, 0, 1}};
-    struct site site = {.events = {s * e, c, c}};
-    for (size_t r = 0; r < REACTIONS; r++) {
-        for (size_t a = 0; a < SPECIES; a++) {
-            for (size_t b = 0; b < SPECIES; b++)
-                site.slope[a][b] += CHANGE[r][a] * at->p[r] * by_species[r][b];
-        }
-    }
-    return site;
-}
 
 static double hopping(size_t species, size_t n)
 {
@@ -78,17 +51,22 @@ static enum paradj_status create(const struct paradj_setup *setup, void **data)
     return PARADJ_FAILED;
 }
 
+/* What `bound` new complexes, of which `converted` break up again, do to each species at point i.
+ */
+static void react(size_t n, size_t i, double bound, double converted, double *out)
+{
+    out[S * n + i] -= bound;
+    out[E * n + i] += converted - bound;
+    out[C * n + i] += bound - converted;
+}
+
 /* out += the reactions at the given rates, in which R is linear. */
-static void react(const struct paradj_point *at, const double *rates, double *out)
+static void add_reactions(const struct paradj_point *at, const double *rates, double *out)
 {
     const size_t n = at->size / SPECIES;
-    for (size_t i = 0; i < n; i++) {
-        const struct site site = site_at(at, i);
-        for (size_t r = 0; r < REACTIONS; r++) {
-            for (size_t a = 0; a < SPECIES; a++)
-                out[a * n + i] += CHANGE[r][a] * rates[r] * site.events[r];
-        }
-    }
+    const double *s = at->q + S * n, *e = at->q + E * n, *c = at->q + C * n;
+    for (size_t i = 0; i < n; i++)
+        react(n, i, rates[BIND] * s[i] * e[i] - rates[RELEASE] * c[i], rates[CONVERT] * c[i], out);
 }
 
 static enum paradj_status rhs(const struct paradj_point *at, double *out)
@@ -100,33 +78,45 @@ static enum paradj_status rhs(const struct paradj_point *at, double *out)
         }
     }
     diffuse(at->size / SPECIES, at->q, out);
-    react(at, at->p, out);
+    add_reactions(at, at->p, out);
     return PARADJ_DONE;
-}
-
-static void apply_jacobian(const struct paradj_point *at, int transposed, const double *x,
-                           double *out)
-{
-    const size_t n = at->size / SPECIES;
-    diffuse(n, x, out);
-    for (size_t i = 0; i < n; i++) {
-        const struct site site = site_at(at, i);
-        for (size_t a = 0; a < SPECIES; a++) {
-            for (size_t b = 0; b < SPECIES; b++)
-                out[a * n + i] += (transposed ? site.slope[b][a] : site.slope[a][b]) * x[b * n + i];
-        }
-    }
 }
 
 static enum paradj_status tangent(const struct paradj_point *at, const double *x, double *out)
 {
-    apply_jacobian(at, 0, x, out);
+    const size_t n = at->size / SPECIES;
+    const double *s = at->q + S * n, *e = at->q + E * n;
+    const double *ds = x + S * n, *de = x + E * n, *dc = x + C * n;
+    diffuse(n, x, out);
+    for (size_t i = 0; i < n; i++) {
+        const double bound = at->p[BIND] * (ds[i] * e[i] + s[i] * de[i]) - at->p[RELEASE] * dc[i];
+        react(n, i, bound, at->p[CONVERT] * dc[i], out);
+    }
     return PARADJ_DONE;
+}
+
+/* The transpose of `react`: the weights that x gives to its two arguments. */
+static double by_bound(size_t n, size_t i, const double *x)
+{
+    return x[C * n + i] - x[S * n + i] - x[E * n + i];
+}
+
+static double by_converted(size_t n, size_t i, const double *x)
+{
+    return x[E * n + i] - x[C * n + i];
 }
 
 static enum paradj_status adjoint(const struct paradj_point *at, const double *x, double *out)
 {
-    apply_jacobian(at, 1, x, out);
+    const size_t n = at->size / SPECIES;
+    const double *s = at->q + S * n, *e = at->q + E * n;
+    diffuse(n, x, out);
+    for (size_t i = 0; i < n; i++) {
+        const double bound = by_bound(n, i, x);
+        out[S * n + i] += at->p[BIND] * e[i] * bound;
+        out[E * n + i] += at->p[BIND] * s[i] * bound;
+        out[C * n + i] += at->p[CONVERT] * by_converted(n, i, x) - at->p[RELEASE] * bound;
+    }
     return PARADJ_DONE;
 }
 
@@ -135,7 +125,7 @@ static enum paradj_status parameter_tangent(const struct paradj_point *at, const
 {
     for (size_t i = 0; i < at->size; i++)
         out[i] = 0;
-    react(at, x, out);
+    add_reactions(at, x, out);
     return PARADJ_DONE;
 }
 
@@ -143,13 +133,12 @@ static enum paradj_status parameter_adjoint(const struct paradj_point *at, const
                                             double *out)
 {
     const size_t n = at->size / SPECIES;
+    const double *s = at->q + S * n, *e = at->q + E * n, *c = at->q + C * n;
     out[BIND] = out[RELEASE] = out[CONVERT] = 0;
     for (size_t i = 0; i < n; i++) {
-        const struct site site = site_at(at, i);
-        for (size_t r = 0; r < REACTIONS; r++) {
-            for (size_t a = 0; a < SPECIES; a++)
-                out[r] += CHANGE[r][a] * site.events[r] * x[a * n + i];
-        }
+        out[BIND] += s[i] * e[i] * by_bound(n, i, x);
+        out[RELEASE] -= c[i] * by_bound(n, i, x);
+        out[CONVERT] += c[i] * by_converted(n, i, x);
     }
     return PARADJ_DONE;
 }
@@ -158,14 +147,17 @@ static enum paradj_status jacobian(const struct paradj_point *at, struct paradj_
 {
     const size_t n = at->size / SPECIES;
     for (size_t i = 0; i < n; i++) {
-        const struct site site = site_at(at, i);
+        const double bound[SPECIES] = {at->p[BIND] * at->q[E * n + i],
+                                       at->p[BIND] * at->q[S * n + i], -at->p[RELEASE]};
         for (size_t a = 0; a < SPECIES; a++) {
-            const size_t row = a * n + i;
-            matrix->add(matrix, row, a * n + (i + n - 1) % n, hopping(a, n));
-            matrix->add(matrix, row, row, -2 * hopping(a, n));
-            matrix->add(matrix, row, a * n + (i + 1) % n, hopping(a, n));
+            const size_t j = a * n + i;
+            double column[SPECIES] = {0};
+            react(1, 0, bound[a], a == C ? at->p[CONVERT] : 0, column);
             for (size_t b = 0; b < SPECIES; b++)
-                matrix->add(matrix, row, b * n + i, site.slope[a][b]);
+                matrix->add(matrix, b * n + i, j, column[b]);
+            matrix->add(matrix, a * n + (i + n - 1) % n, j, hopping(a, n));
+            matrix->add(matrix, j, j, -2 * hopping(a, n));
+            matrix->add(matrix, a * n + (i + 1) % n, j, hopping(a, n));
         }
     }
     return PARADJ_DONE;

@@ -18,3 +18,4 @@ objective:
 controls:
   model.parameters.bind: {lower: 100, upper: 100000}
   model.parameters.convert: {lower: 0.1, upper: 20}
+solver: {rtol: 1e-4}

@@ -1,0 +1,248 @@
+"""Plugins, built with the documented command and compared with closed forms and with SciPy."""
+
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from harness import ROOT, relative_error
+
+EXAMPLES = ROOT / "examples"
+FLAME = EXAMPLES / "kuramoto-sivashinsky"
+ENZYME = EXAMPLES / "enzyme"
+START = np.array([1.0, 0.2, 2.0, 0.6])
+
+
+def build(source, folder):
+    target = folder / f"{source.stem}.so"
+    flags = ["-O2", "-shared", "-fPIC", "-I", ROOT / "include"]
+    subprocess.run(["cc", *flags, "-o", target, source, "-lm"], check=True)
+
+
+@pytest.fixture(scope="module")
+def plugins(tmp_path_factory):
+    """The flags that offer every plugin."""
+    folder = tmp_path_factory.mktemp("plugins")
+    for place in (ROOT / "tests/models/plugins", FLAME, ENZYME):
+        for source in place.glob("*.c"):
+            build(source, folder)
+    return "--plugin-dir", folder
+
+
+def sets(**values):
+    """--set flags; a double underscore stands for a dot."""
+    pairs = (("--set", f"{key.replace('__', '.')}={value}") for key, value in values.items())
+    return [word for pair in pairs for word in pair]
+
+
+def chain_job(fault="", **changes):
+    return {
+        "task": "gradient",
+        "model": {
+            "kind": "plugin",
+            "name": "chain",
+            "size": len(START),
+            "parameters": {"decay": 0.7, "coupling": 3},
+            "options": {"fault": fault or "none"},
+        },
+        "time": {"start": -1, "end": 1},
+        "initial": START,
+        "objective": [{"kind": "plugin", "weight": 2}],
+        "controls": {"initial": {}, "model.parameters.decay": {}, "model.parameters.coupling": {}},
+    } | changes
+
+
+def square_job(start, end):
+    return {
+        "task": "gradient",
+        "model": {"kind": "plugin", "name": "square", "size": 1},
+        "time": {"start": start, "end": end},
+        "initial": 0.5,
+        "objective": [{"kind": "terminal"}],
+        "controls": {"initial": {}},
+    }
+
+
+def integrate(rate, span, start):
+    return solve_ivp(rate, span, start, "DOP853", rtol=1e-11, atol=1e-13).y[:, -1]
+
+
+def complex_step(function, x, direction):
+    return function(x + 1e-30j * direction).imag / 1e-30
+
+
+def chain_objective(values):
+    *start, decay, coupling = values
+
+    def rate(t, y):
+        q = y[:-1]
+        change = coupling * (np.roll(q, -1) - q) - decay * q**1.5 * np.cos(t) ** 2
+        return [*change, decay * q @ q]
+
+    end = integrate(rate, (-1, 1), [*start, 0 * decay])
+    return 2 * (end[-1] + np.sin(decay * end[:-1]).sum())
+
+
+@pytest.fixture(scope="module")
+def chain_answer():
+    values = np.array([*START, 0.7, 3])
+    gradient = [complex_step(chain_objective, values, unit) for unit in np.eye(len(values))]
+    return chain_objective(values), np.array(gradient)
+
+
+@pytest.mark.parametrize(
+    "solver",
+    [
+        {},
+        {"algorithm": "serial", "stepper": "rk45"},
+        {"algorithm": "serial", "stepper": "exponential", "propagator": "shift-invert"},
+        {"algorithm": "hybrid", "partitions": 3, "checkpoints": 2},
+        {"algorithm": "iterative", "partitions": 3},
+    ],
+    ids=lambda solver: "-".join(map(str, solver.values())) or "auto",
+)
+def test_own_costs_and_parameters_give_the_true_gradient(paradj, plugins, chain_answer, solver):
+    result = paradj.run(chain_job(solver=solver), *plugins, workers=2)
+    objective, gradient = chain_answer
+    assert result.objective == pytest.approx(objective, rel=1e-5)
+    assert relative_error(result.gradient["initial"], gradient[:-2]) < 1e-5
+    assert relative_error(result.gradient["model.parameters.decay"], gradient[-2]) < 1e-5
+    assert relative_error(result.gradient["model.parameters.coupling"], gradient[-1]) < 1e-5
+
+
+def test_check_passes_a_sound_plugin(paradj, plugins):
+    assert paradj.run(chain_job(task="check"), *plugins).summary["status"] == "done"
+
+
+@pytest.mark.parametrize("callback", ["tangent", "adjoint", "jacobian", "parameter_adjoint"])
+def test_check_names_the_wrong_callback(paradj, plugins, callback):
+    message = paradj.fails(chain_job(callback, task="check"), *plugins, status=1)
+    assert f"`{callback}` is wrong" in message
+
+
+def test_a_failure_reaches_the_user_with_its_message(paradj, plugins):
+    message = paradj.fails(chain_job("fail"), *plugins, status=1)
+    assert "`rhs` failed" in message
+    assert "the table of rates ends at 0.5" in message
+
+
+@pytest.mark.parametrize("stepper", ["rk45", "exponential"])
+def test_a_step_that_leaves_the_domain_is_taken_again(paradj, plugins, stepper):
+    """The plugin refuses its 25th and 50th right-hand side after t = 0, wherever they fall."""
+    solver = {"algorithm": "serial", "stepper": stepper}
+    plain = paradj.run(chain_job(solver=solver), *plugins)
+    refused = paradj.run(chain_job("refuse", solver=solver), *plugins)
+    assert refused.objective != plain.objective
+    assert relative_error(refused.gradient["initial"], plain.gradient["initial"]) < 1e-5
+
+
+def test_endless_requests_for_a_smaller_step_end_the_job(paradj, plugins):
+    assert "no step will do" in paradj.fails(chain_job("stall"), *plugins, status=1)
+
+
+def test_a_crash_fails_its_job_and_spares_the_pool(paradj, pool, plugins):
+    pool.start_workers(2, *plugins)
+    failed = paradj("wait", pool.submit(chain_job("crash")), status=1)
+    assert re.search("crash|signal|kill", failed.stderr, re.IGNORECASE)
+    assert pool.result(pool.submit(square_job(0, 1))).objective == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize("stepper", ["auto", "rk45", "exponential"])
+def test_a_blow_up_is_reported_with_its_time(paradj, plugins, stepper):
+    message = paradj.fails(square_job(10, 13), *plugins, *sets(solver__stepper=stepper), status=1)
+    assert float(re.search(r"t = ([\d.]*\d)", message)[1]) == pytest.approx(12, abs=1e-3)
+
+
+def test_a_solution_short_of_its_blow_up_is_accurate(paradj, plugins):
+    result = paradj.run(square_job(0, 1.9), *plugins)
+    end = 1 / (2 - 1.9)
+    assert result.objective == pytest.approx(end**2, rel=1e-5)
+    assert result.gradient["initial"] == pytest.approx([2 * end**3 / 0.5**2], rel=1e-5)
+
+
+def test_a_job_that_does_not_fit_its_plugin_is_bad_input(paradj, plugins):
+    job = paradj.write(square_job(0, 1))
+    assert "--plugin-dir" in paradj.fails(job, status=2)
+    assert "absent" in paradj.fails(job, *plugins, *sets(model__name="absent"), status=2)
+    assert "model.name" in paradj.fails(job, *plugins, *sets(model__name="../square"), status=2)
+    message = paradj.fails(job, *plugins, *sets(model__parameters="{rate: 1}"), status=2)
+    assert "model.parameters.rate" in message
+
+
+def test_the_plugin_in_the_manual_works(paradj, tmp_path):
+    manual = (ROOT / "docs/plugins.md").read_text()
+    source = tmp_path / "logistic.c"
+    source.write_text(re.search(r"```c\n(.*?)```", manual, re.DOTALL)[1])
+    build(source, tmp_path)
+    job = re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1]
+    paradj.run(job, "--plugin-dir", tmp_path, *sets(task="check"))
+    fitted = paradj.run(job, "--plugin-dir", tmp_path).control["model.parameters.rate"]
+    assert fitted == pytest.approx(np.log(81) / 2, rel=1e-3)
+
+
+def flame_energy(blowing):
+    x, d = np.arange(64) * 2 * np.pi / 64, 64 / 22
+
+    def second(u):
+        return d**2 * (np.roll(u, 1) - 2 * u + np.roll(u, -1))
+
+    def rate(_, y):
+        u = y[:-1]
+        flux = d / 4 * (np.roll(u, -1) ** 2 - np.roll(u, 1) ** 2)
+        return np.append(blowing - flux - second(u + second(u)), np.mean(u**2))
+
+    start = np.cos(x) * (1 + np.sin(x)) + 0.5 * np.sin(3 * x)
+    return integrate(rate, (0, 0.5), np.append(start, 0 * blowing[0]))[-1]
+
+
+def test_the_flame_example_has_the_true_gradient(paradj, plugins):
+    result = paradj.run(FLAME / "job.yaml", *plugins, *sets(task="gradient", time__end=0.5))
+    gradient = result.gradient["forcing.blowing.shape"].ravel()
+    direction = gradient + np.linalg.norm(gradient) * np.random.default_rng(1).normal(size=64) / 8
+    wanted = complex_step(flame_energy, np.zeros(64), direction)
+    assert gradient @ direction == pytest.approx(wanted, rel=1e-5)
+
+
+def test_the_enzyme_example_recovers_its_rates(paradj, plugins):
+    control = paradj.run(ENZYME / "job.yaml", *plugins).control
+    assert control["model.parameters.bind"] == pytest.approx(8000, rel=1e-2)
+    assert control["model.parameters.convert"] == pytest.approx(3, rel=1e-2)
+
+
+def enzyme_square(convert):
+    """‖q(1)‖², with binding a thousand times as fast as in the example."""
+    x = np.arange(32) * 2 * np.pi / 32
+
+    def rate(_, q):
+        s, e, c = fields = q.reshape(3, 32)
+        spread = 32**2 * (np.roll(fields, 1, 1) - 2 * fields + np.roll(fields, -1, 1))
+        bound = 3e6 * s * e - 4e6 * c
+        reaction = [-bound, convert * c - bound, bound - convert * c]
+        return ([[0.02], [0.002], [0.002]] * spread + reaction).ravel()
+
+    start = np.concatenate([1 + 0.8 * np.cos(x), 0.3 + 0.2 * np.sin(x), 0 * x])
+    end = solve_ivp(rate, (0, 1), start, "LSODA", rtol=1e-11, atol=1e-12).y[:, -1]
+    return end @ end
+
+
+def test_a_stiff_model_is_not_held_to_the_explicit_limit(paradj, plugins):
+    """Dormand-Prince would take over three million steps."""
+    changes = sets(
+        task="gradient",
+        time__end=1,
+        objective="[{kind: terminal}]",
+        model__parameters="{bind: 3e6, release: 4e6, convert: 1}",
+    )
+    result = paradj.run(ENZYME / "job.yaml", *plugins, *changes)
+    slope = (enzyme_square(1.001) - enzyme_square(0.999)) / 0.002
+    assert result.summary["solver"]["stepper"] == "exponential"
+    assert result.gradient["model.parameters.convert"] == pytest.approx(slope, rel=1e-5)
+
+
+@pytest.mark.parametrize("example", [FLAME, ENZYME], ids=lambda folder: folder.name)
+def test_the_examples_pass_their_own_check(paradj, plugins, example):
+    short = sets(task="check", time__end=0.01, objective="[{kind: terminal}]")
+    result = paradj.run(example / "job.yaml", *plugins, *short)
+    assert result.summary["status"] == "done"
