@@ -52,9 +52,8 @@ static enum model_result adjoint_value(struct field *field, size_t sample, const
     return result;
 }
 
-/* out = alpha f(x) + beta x. */
-static enum model_result apply(struct field *field, size_t sample, struct product product,
-                               struct error *err)
+enum model_result field_product(struct field *field, size_t sample, struct product product,
+                                struct error *err)
 {
     struct generator *generator = field->generator;
     struct model *model = generator->model;
@@ -90,20 +89,15 @@ static enum model_result apply(struct field *field, size_t sample, struct produc
         vector_add(model->size, product.delta, product.extra, out);
     if (product.beta != 0)
         vector_add(model->size, product.beta, x, out);
+    if (product.previous)
+        vector_add(model->size, product.gamma, product.previous, out);
     return result;
 }
 
 enum model_result field_value(struct field *field, size_t sample, const double *x, double *out,
                               struct error *err)
 {
-    return apply(field, sample, (struct product){.alpha = 1, .x = x, .out = out}, err);
-}
-
-enum model_result field_euler(struct field *field, size_t sample, double length, const double *x,
-                              double *out, struct error *err)
-{
-    return apply(field, sample, (struct product){.alpha = length, .beta = 1, .x = x, .out = out},
-                 err);
+    return field_product(field, sample, (struct product){.alpha = 1, .x = x, .out = out}, err);
 }
 
 enum model_result field_remainder(struct field *field, const struct gauss_rule *rule, double from,

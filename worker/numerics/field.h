@@ -37,9 +37,10 @@ void field_prepare(struct field *field, const double *clocks, size_t count,
 enum model_result field_value(struct field *field, size_t sample, const double *x, double *out,
                               struct error *err);
 
-/* out = x + length f(x), in one pass where the model can. */
-enum model_result field_euler(struct field *field, size_t sample, double length, const double *x,
-                              double *out, struct error *err);
+/* out = alpha f(x) + beta x + gamma previous, in one pass where the model can. The product has no
+ * `extra` and no `sum`, and `out` overlaps nothing. */
+enum model_result field_product(struct field *field, size_t sample, struct product product,
+                                struct error *err);
 
 /* The Legendre series of f(t, x(t)) - L x(t) on an interval, without the source, through the nodes
  * of a rule. `out` may be `series`, and `work` holds two vectors for each node. */

@@ -1,13 +1,12 @@
 /* SSPRK(10,4) of D. I. Ketcheson, SIAM J. Sci. Comput. 30 (2008). With E an Euler step of h / 6,
- *     z = E⁵ x,    w = E⁵ (3 x + 2 z) / 5,    x(h) = (x + 9 z + 15 w) / 25. */
+ *     y = (3 x + 2 E⁵ x) / 5,    x(h) = (6 E⁵ y + 9 y - 5 x) / 10. */
 #include "worker/numerics/runge.h"
 
 /* The places of the vectors. Every combination below is of neighbours. */
 enum {
-    EVEN,
-    ODD,
+    SPARE,
     FOURTH, /* E⁴ x */
-    FIFTH,  /* z */
+    MIDDLE, /* y */
     STATE,
     SLOPE,
     RESULT,
@@ -16,23 +15,41 @@ enum {
     SIXTHS = 6, /* every stage is at a multiple of h / 6 */
 };
 
-static void combine(struct block vectors, size_t n, size_t first, size_t end, const double *weights,
-                    size_t out)
+/* to = own · E from + mix · other, where E starts at so many sixths. The first stage is missing,
+ * since its slope is known. Few places take turns, so that they stay in the cache. */
+static const struct euler {
+    size_t sixths, from, to, other;
+    double own, mix;
+} stages[] = {
+    {1, SPARE, FOURTH, .own = 1},
+    {2, FOURTH, SPARE, .own = 1},
+    {3, SPARE, FOURTH, .own = 1},
+    {4, FOURTH, MIDDLE, STATE, 2. / 5, 3. / 5},
+    {2, MIDDLE, SPARE, .own = 1},
+    {3, SPARE, RESULT, .own = 1},
+    {4, RESULT, SPARE, .own = 1},
+    {5, SPARE, END_SLOPE, .own = 1},
+    {6, END_SLOPE, RESULT, MIDDLE, 6. / 10, 9. / 10},
+};
+
+static void combine(struct block vectors, size_t n, size_t first, size_t end, const double *weights)
 {
     block_combine(n, block_part(vectors, first, end - first), weights, PLACES, false,
-                  block_part(vectors, out, 1));
+                  block_part(vectors, SPARE, 1));
 }
 
-/* Euler steps from each of the places to the next, the first at so many sixths. */
-static enum model_result walk(struct block vectors, struct field *field, double length,
-                              size_t sixths, const size_t *places, size_t steps, struct error *err)
+static enum model_result take_stage(struct block vectors, struct field *field, double h,
+                                    const struct euler *stage, struct error *err)
 {
-    enum model_result result = MODEL_DONE;
-    for (size_t i = 0; result == MODEL_DONE && i < steps; i++)
-        result =
-            field_euler(field, sixths + i - 1, length / SIXTHS, block_vector(vectors, places[i]),
-                        block_vector(vectors, places[i + 1]), err);
-    return result;
+    const struct product product = {
+        .alpha = stage->own * h / SIXTHS,
+        .beta = stage->own,
+        .gamma = stage->mix,
+        .x = block_vector(vectors, stage->from),
+        .previous = stage->mix != 0 ? block_vector(vectors, stage->other) : NULL,
+        .out = block_vector(vectors, stage->to),
+    };
+    return field_product(field, stage->sixths - 1, product, err);
 }
 
 static enum model_result try_step(struct block vectors, struct field *field,
@@ -40,30 +57,26 @@ static enum model_result try_step(struct block vectors, struct field *field,
 {
     const size_t n = generator_size(field->generator);
     const double h = step->to - step->from;
-    double clocks[SIXTHS];
+    double clocks[SIXTHS], *end = block_vector(vectors, RESULT);
     for (size_t i = 0; i < SIXTHS; i++)
         clocks[i] = step->from + (double)(i + 1) / SIXTHS * h;
     field_prepare(field, clocks, SIXTHS, step->source);
 
-    combine(vectors, n, STATE, RESULT, (double[]){1, h / SIXTHS}, EVEN);
-    enum model_result result =
-        walk(vectors, field, h, 1, (size_t[]){EVEN, ODD, EVEN, FOURTH, FIFTH}, 4, err);
-    if (result != MODEL_DONE)
-        return result;
-    combine(vectors, n, FIFTH, SLOPE, (double[]){2. / 5, 3. / 5}, ODD);
-    result = walk(vectors, field, h, 2, (size_t[]){ODD, EVEN, ODD, EVEN, ODD, EVEN}, 5, err);
-    if (result != MODEL_DONE)
-        return result;
-    combine(vectors, n, FIFTH, SLOPE, (double[]){9. / 25, 1. / 25}, RESULT);
-    vector_add(n, 15. / 25, block_vector(vectors, EVEN), block_vector(vectors, RESULT));
-    result = field_value(field, SIXTHS - 1, block_vector(vectors, RESULT),
-                         block_vector(vectors, END_SLOPE), err);
+    combine(vectors, n, STATE, RESULT, (double[]){1, h / SIXTHS});
+    for (size_t i = 0; i < sizeof stages / sizeof *stages; i++) {
+        const enum model_result result = take_stage(vectors, field, h, &stages[i], err);
+        if (result != MODEL_DONE)
+            return result;
+    }
+    vector_add(n, -5. / 10, block_vector(vectors, STATE), end);
+    const enum model_result result =
+        field_value(field, SIXTHS - 1, end, block_vector(vectors, END_SLOPE), err);
 
     /* The one combination of these six that vanishes to third order. It misses no term of fourth
      * order, and is about as large as the error of the dense output. */
     if (result == MODEL_DONE)
         combine(vectors, n, FOURTH, PLACES,
-                (double[]){1, -3. / 5, -13. / 45, -h / 9, -1. / 9, h / 18}, ODD);
+                (double[]){1, -3. / 2, 11. / 18, -h / 9, -1. / 9, h / 18});
     return result;
 }
 
@@ -82,7 +95,7 @@ const struct scheme ssprk_scheme = {
     .basis_first = STATE,
     .basis_count = PLACES - STATE,
     .result = RESULT,
-    .error = ODD,
+    .error = SPARE,
     .estimate_order = 4,
     .reach = 13.9,
     .step = try_step,
