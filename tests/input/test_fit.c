@@ -2,6 +2,7 @@
 #include "tests/input/testing.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 static int make_arena(void **state)
@@ -141,6 +142,51 @@ static void copes_with_singular_points_and_rounding_noise(void **state)
     }
 }
 
+/* Fills each `@` of a random form with a smaller expression, and each `#` with a number. */
+static char *write_random(char *at, int depth, uint64_t *seed)
+{
+    static const char *const forms[] = {
+        "(t - #)",       "(# * t)",         "sin(# * @)",    "exp(-@^2)",       "(@ + @)",
+        "(@ * @)",       "abs(@ - #)",      "(@ > #)",       "max(@, #)",       "tanh(9 * @)",
+        "mod(@, 1 + #)", "if(t < #, @, @)", "sqrt(# + @^2)", "(1 / (# + @^2))",
+    };
+    const size_t choices = depth == 0 ? 2 : sizeof forms / sizeof *forms;
+    for (const char *form = forms[random_bits(seed) % choices]; *form; form++) {
+        if (*form == '@')
+            at = write_random(at, depth - 1, seed);
+        else if (*form == '#')
+            at += sprintf(at, "%.4f", 0.01 + 2 * random_unit(seed));
+        else
+            *at++ = *form;
+    }
+    *at = '\0';
+    return at;
+}
+
+static void follows_random_expressions(void **state)
+{
+    uint64_t seed = 4;
+    for (int trial = 0; trial < 150; trial++) {
+        char text[1024];
+        struct error err;
+        write_random(text, 3, &seed);
+        const struct expression *expression = expression_parse(text, "t", *state, &err);
+        const struct curve curve = fit(*state, text, -1, 4);
+        double worst = 0, size = 0;
+        for (int i = 0; i < 500; i++) {
+            const double s = 4 * random_unit(&seed);
+            double value;
+            curve_value(&curve, s, &value);
+            worst =
+                fmax(worst,
+                     fabs(value - (double)expression_value(expression, &(long double){s - 1.0L})));
+            size = fmax(size, fabs(value));
+        }
+        if (!(worst <= 1e-11 * size))
+            fail_msg("%s: error %g of %g in %zu pieces", text, worst, size, curve.pieces);
+    }
+}
+
 static void refuses_what_it_cannot_follow(void **state)
 {
     const char *const cases[][2] = {
@@ -165,6 +211,7 @@ int main(void)
         cmocka_unit_test(breaks_fall_on_the_times_as_typed),
         cmocka_unit_test(no_pulse_is_missed),
         cmocka_unit_test(copes_with_singular_points_and_rounding_noise),
+        cmocka_unit_test(follows_random_expressions),
         cmocka_unit_test(refuses_what_it_cannot_follow),
     };
     return cmocka_run_group_tests(tests, make_arena, free_arena);

@@ -123,10 +123,10 @@ static bool has_converged(struct fit *fit, struct trial *trial, double mean)
 static size_t trim(struct trial *trial)
 {
     size_t terms = LEGENDRE_TERMS;
-    for (double dropped = 0; terms > 1; trial->coefficients[--terms] = 0) {
+    double dropped = fabs(trial->coefficients[terms - 1]);
+    while (terms > 1 && dropped <= trial->tolerance / 2) {
+        trial->coefficients[--terms] = 0;
         dropped += fabs(trial->coefficients[terms - 1]);
-        if (dropped > trial->tolerance / 2)
-            break;
     }
     return terms;
 }

@@ -164,10 +164,12 @@ void section_twin(struct loader *l, const struct node *map, struct inputs *twin)
     *twin = (struct inputs){
         .initial = copy(arena, own->initial, equation->size, sizeof(double)),
         .forcing_count = own->forcing_count,
-        .forcings = copy(arena, own->forcings, own->forcing_count, sizeof *own->forcings),
+        .forcings = arena_copy(arena, own->forcings, own->forcing_count, sizeof *own->forcings),
         .parameters = copy(arena, own->parameters, equation->parameter_count, sizeof(double)),
     };
-    for (size_t i = 0; twin->forcings && i < twin->forcing_count; i++)
+    if (arena->failed)
+        return;
+    for (size_t i = 0; i < twin->forcing_count; i++)
         copy_forcing(arena, equation->size, &twin->forcings[i]);
     for (size_t i = 0; i < map->count; i++) {
         struct path path;

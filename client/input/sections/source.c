@@ -71,7 +71,7 @@ bool source_is_file(struct loader *l, const struct node *node)
            (has_extension(node->text) && !loader_parse_number(l, node->text, &number, &ignored));
 }
 
-bool source_refuse(struct loader *l, const struct node *node, const char *format, ...)
+void source_remark(struct loader *l, const struct node *node, const char *format, ...)
 {
     char text[ERROR_TEXT_SIZE];
     va_list arguments;
@@ -79,8 +79,9 @@ bool source_refuse(struct loader *l, const struct node *node, const char *format
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     if (source_is_file(l, node))
-        return loader_mistake(l, node, "%s: %s", node->text, text);
-    return loader_mistake(l, node, "%s", text);
+        (void)loader_mistake(l, node, "%s: %s", node->text, text);
+    else
+        (void)loader_mistake(l, node, "%s", text);
 }
 
 bool source_table(struct loader *l, const struct node *node, const struct table_options *options,

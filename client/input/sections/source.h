@@ -18,6 +18,7 @@ bool source_array(struct loader *l, const struct node *node, size_t columns, str
 /* Makes the job complex if the array is. Fails if the job must be read again for that. */
 bool source_admit(struct loader *l, const struct node *node, const struct array *array);
 
-/* Remarks on the value, naming its file if it has one. Returns false. */
-bool source_refuse(struct loader *l, const struct node *node, const char *format, ...)
+/* Remarks on the value, naming its file if it has one. */
+void source_remark(struct loader *l, const struct node *node, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+#define source_refuse(...) (source_remark(__VA_ARGS__), false)
