@@ -2,11 +2,8 @@ pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 # Only its header is used here: the library is loaded when a broker is given --metrics.
 pkg_check_modules(MICROHTTPD REQUIRED libmicrohttpd)
 
+add_subdirectory(study)
+
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_library(paradj_broker STATIC ${sources})
-target_link_libraries(paradj_broker PUBLIC paradj_proto PRIVATE PkgConfig::SQLITE)
-
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/study/CMakeLists.txt)
-  add_subdirectory(study)
-  target_link_libraries(paradj_broker PUBLIC paradj_study)
-endif()
+target_link_libraries(paradj_broker PUBLIC paradj_proto paradj_study PRIVATE PkgConfig::SQLITE)

@@ -1,17 +1,10 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 
+add_subdirectory(input)
+add_subdirectory(output)
+
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(paradj ${sources})
 set_target_properties(paradj PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(paradj PRIVATE paradj_common PkgConfig::JANSSON)
-
-foreach(part input output)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt)
-    add_subdirectory(${part})
-  endif()
-endforeach()
-foreach(part input output proto worker broker)
-  if(TARGET paradj_${part})
-    target_link_libraries(paradj PRIVATE paradj_${part})
-  endif()
-endforeach()
+target_link_libraries(paradj PRIVATE paradj_input paradj_output paradj_worker paradj_broker
+                                     PkgConfig::JANSSON)

@@ -1,10 +1,5 @@
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/algorithms/CMakeLists.txt)
-  add_subdirectory(algorithms)
-endif()
+add_subdirectory(algorithms)
 
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_library(paradj_worker STATIC ${sources})
-target_link_libraries(paradj_worker PUBLIC paradj_proto paradj_models)
-if(TARGET paradj_engine)
-  target_link_libraries(paradj_worker PUBLIC paradj_engine)
-endif()
+target_link_libraries(paradj_worker PUBLIC paradj_proto paradj_models paradj_engine)

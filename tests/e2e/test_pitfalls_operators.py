@@ -94,3 +94,22 @@ def test_a_huge_operator_gives_the_right_answer_or_says_that_it_cannot(paradj, a
         assert done.returncode == 1
         assert solver["propagator"] in done.stderr.lower()
         assert not list(out.glob("gradient/*"))
+
+
+@pytest.mark.parametrize("solver", METHODS)
+@pytest.mark.parametrize("rtol", [1e-3, 1e-6])
+@pytest.mark.parametrize(("rates", "seed"), [((12, -1), 1e-5), ((0, -30), 1e-6)])
+def test_a_faint_mode_that_comes_to_dominate_is_accurate(paradj, rates, seed, rtol, solver):
+    modes = np.array([[0.8, -0.6], [0.6, 0.8]])
+    job = {
+        "task": "gradient",
+        "model": {"kind": "linear", "A": modes @ np.diag(rates) @ modes.T},
+        "time": {"end": 1},
+        "initial": modes @ [seed, 1],
+        "objective": [{"kind": "terminal"}],
+        "controls": {"initial": {}},
+        "solver": solver | {"rtol": rtol},
+    }
+    final = np.exp(rates) * [seed, 1]
+    gradient = {"initial": 2 * modes @ (np.exp(rates) * final)}
+    oracle.assert_agrees(paradj.run(job), oracle.Reference(final @ final, gradient, None), rtol)
