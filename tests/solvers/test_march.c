@@ -185,7 +185,7 @@ static void check_march(struct system *system, struct flow flow, bool wants_seri
     double edges[] = {0, horizon}, integral[LARGEST] = {0},
            scale = vector_norm(n, NULL, system->start);
     const struct curve one = {1, 1, edges, (size_t[]){0, 1}, (double[]){1}, 0, 0}, *tests = &one;
-    const struct march_request request = {wants_series,
+    const struct march_request request = {wants_series, .is_read = true,
                                           .record = {0, &tap, !wants_series, &tests, 1}};
     for (size_t sample = 0; sample < SAMPLES; sample++)
         scale = fmax(scale, vector_norm(n, NULL, system->exact[sample]));

@@ -92,6 +92,7 @@ bool context_open(struct context *context, struct problem *problem,
                   const struct engine_options *options, struct error *err)
 {
     *context = (struct context){.problem = problem};
+    legendre_gauss(&context->rule);
     if (!scenario_open(&context->scenario, problem, &problem->inputs, NULL, options,
                        &context->arena, err))
         return false;

@@ -18,6 +18,7 @@ struct context {
     struct arena arena;
     struct scenario scenario;
     struct march *march;
+    struct gauss_rule rule;
     size_t measure_count; /* the terms in order, and then the output */
     struct measure *measures;
 

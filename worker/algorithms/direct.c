@@ -27,13 +27,21 @@ bool direct_leap(struct context *context, const struct slot *slot, const struct 
     return true;
 }
 
-bool direct_is_wanted(const struct context *context, const struct slot *slot)
+static bool is_read(const struct context *context, const struct slot *slot)
 {
     for (size_t i = 0; i < context->measure_count; i++)
         if (slot->views[i].first < slot->views[i].end ||
-            measure_is(&context->measures[i], TERM_TRACKING))
+            measure_is(&context->measures[i], TERM_PLUGIN))
             return true;
-    return context->stores;
+    return false;
+}
+
+bool direct_is_wanted(const struct context *context, const struct slot *slot)
+{
+    for (size_t i = 0; i < context->measure_count; i++)
+        if (measure_is(&context->measures[i], TERM_TRACKING))
+            return true;
+    return context->stores || is_read(context, slot);
 }
 
 /* Sets each measure's tap for the next window, and returns where that must stop: a wide reading
@@ -126,7 +134,8 @@ bool direct_store(struct context *context, struct slot *slot, const struct flow 
                   enum part part, const double *start, bool is_smooth, struct error *err)
 {
     struct march *march = context->march;
-    const struct march_request request = {.wants_series = true, .is_smooth = is_smooth};
+    const struct march_request request = {
+        .wants_series = true, .is_read = is_read(context, slot), .is_smooth = is_smooth};
     if (!march_begin(march, flow, &request, slot->from, start, err))
         return false;
     while (march->clock < slot->to) {

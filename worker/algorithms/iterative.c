@@ -1,7 +1,6 @@
 #include "worker/algorithms/iterative.h"
 
 #include "worker/algorithms/direct.h"
-#include "worker/numerics/spectrum.h"
 
 #include <float.h>
 #include <math.h>
@@ -68,12 +67,11 @@ static bool freeze(struct context *context, const struct slot *slot,
                    const struct iteration *iteration, enum part part, struct flow *flow,
                    struct error *err)
 {
-    struct model *model = context->scenario.model;
     *flow = direct_flow(context, part, slot->peak);
     flow->kind = FIELD_LINEAR;
     flow->accuracy.tolerance *= sweep_share;
-    return model->operations->linearise(model, (slot->from + slot->to) / 2, iteration->mean, err) &&
-           spectrum_estimate(flow->generator, &context->march->propagator.krylov.arnoldi, err);
+    return march_look(context->march, flow->generator, (slot->from + slot->to) / 2, iteration->mean,
+                      err);
 }
 
 /* The remainder R - L q on a part of the iterate's piece. What its series leaves out is the
@@ -90,7 +88,7 @@ static bool sample_remainder(struct context *context, const struct slot *slot,
     field->generator = &context->scenario.direct;
     blend_project(&blend, from, to, context_size(context), series, series);
     const enum model_result result = field_remainder(
-        field, &context->march->propagator.krylov.ladder.rule, from, to, series,
+        field, &context->rule, from, to, series,
         block_part(context->work, LEGENDRE_TERMS, (size_t)2 * LEGENDRE_TERMS), out, err);
     if (result == MODEL_SMALLER_STEP)
         err->kind = ERROR_SOLVE;

@@ -12,7 +12,7 @@ enum {
 /* The cost may vary in time faster than the state does, so the quadrature has its own steps. */
 struct quadrature {
     struct context *context;
-    struct gauss_rule rule;
+    const struct gauss_rule *rule;
     struct block series; /* the state on [from, to] */
     double from, to;
     double value, largest;
@@ -54,19 +54,19 @@ static bool try_part(struct quadrature *q, double from, double to, bool *resolve
 {
     double values[LEGENDRE_TERMS], tail = 0;
     for (size_t i = 0; i < LEGENDRE_TERMS; i++) {
-        if (!sample(q, interval_time(from, to, q->rule.node[i]), 0, &values[i], err))
+        if (!sample(q, interval_time(from, to, q->rule->node[i]), 0, &values[i], err))
             return false;
         q->largest = fmax(q->largest, fabs(values[i]));
     }
     for (size_t k = LEGENDRE_TERMS - 2; k < LEGENDRE_TERMS; k++)
-        tail += fabs(vector_dot(LEGENDRE_TERMS, q->rule.analysis[k], values));
+        tail += fabs(vector_dot(LEGENDRE_TERMS, q->rule->analysis[k], values));
     *resolved = !(tail > fmax(q->context->plan.rtol, 1e-12) * q->largest) ||
                 to - from <= ldexp(q->to - q->from, -MOST_HALVINGS) || pace_is_sliver(from, to);
     for (size_t i = 0; *resolved && i < LEGENDRE_TERMS; i++) {
-        const double weight = q->rule.weight[i] * (to - from) / 2;
+        const double weight = q->rule->weight[i] * (to - from) / 2;
         q->value += weight * values[i];
         if (q->by_parameters &&
-            !sample(q, interval_time(from, to, q->rule.node[i]), weight, NULL, err))
+            !sample(q, interval_time(from, to, q->rule->node[i]), weight, NULL, err))
             return false;
     }
     return true;
@@ -102,9 +102,8 @@ bool plugin_cost_add(struct context *context, const struct slot *slot, size_t te
     const struct curve *trajectory = &slot->parts[PART_INHOMOGENEOUS].curve;
     const size_t count = context->problem->equation.parameter_count;
     const bool differentiates = share->gradient && context_has_control(context, PATH_PARAMETER);
-    struct quadrature q = {context,
+    struct quadrature q = {context, &context->rule,
                            .by_parameters = differentiates ? context->parameter_work : NULL};
-    legendre_gauss(&q.rule);
     memset(context->parameter_work, 0, count * sizeof *context->parameter_work);
     if (operations->terminal_cost && slot->index + 1 == context->slots &&
         !terminal_cost(context, slot,

@@ -2,7 +2,6 @@
 
 #include "worker/algorithms/series.h"
 #include "worker/models/models.h"
-#include "worker/numerics/spectrum.h"
 
 #include <math.h>
 #include <string.h>
@@ -82,8 +81,7 @@ static bool update_model(struct scenario *scenario, struct march *march, struct 
     if (!changed)
         return true;
     if (!model->operations->set_parameters(model, parameters, err) ||
-        (model->is_linear &&
-         !spectrum_estimate(&scenario->direct, &march->propagator.krylov.arnoldi, err)))
+        (model->is_linear && !march_look(march, &scenario->direct, 0, NULL, err)))
         return false;
     scenario->adjoint.spectrum = scenario->direct.spectrum;
     scenario->adjoint.frequency = scenario->direct.frequency;

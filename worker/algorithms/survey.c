@@ -2,8 +2,6 @@
 
 #include "worker/algorithms/pilot.h"
 #include "worker/algorithms/workload.h"
-#include "worker/numerics/spectrum.h"
-
 #include <math.h>
 
 /* About the part of rtol that a first evaluation gives its steps. */
@@ -240,8 +238,7 @@ bool survey_job(struct context *context, struct survey *survey, struct error *er
     struct generator *generator = &context->scenario.direct;
     struct model *model = generator->model;
     if (!model->is_linear &&
-        (!model->operations->linearise(model, 0, problem->inputs.initial, err) ||
-         !spectrum_estimate(generator, &context->march->propagator.krylov.arnoldi, err)))
+        !march_look(context->march, generator, 0, problem->inputs.initial, err))
         return false;
     const double fastest = most_time_scales / problem->duration;
     struct workload load = {

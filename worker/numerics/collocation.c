@@ -40,7 +40,8 @@ void collocation_alloc(struct collocation *collocation, size_t size, struct aren
 
 void collocation_reset(struct collocation *collocation, double tolerance, double quickest)
 {
-    windows_begin(&collocation->windows, MOST_NODES, tolerance / 2, quickest);
+    /* With Gauss nodes, the end of a step is far more accurate than its series. */
+    windows_begin(&collocation->windows, MOST_NODES, 2 * tolerance, quickest);
     collocation->trend_length = 0;
 }
 

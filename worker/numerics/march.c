@@ -11,6 +11,9 @@ enum {
     EXPLICIT_WINDOW_TERMS = 10
 };
 
+/* A series is at its worst at its ends, and its errors all but cancel in an integral. */
+static const double integral_slack = 4;
+
 struct march *march_new(size_t size, size_t widest, size_t components, struct arena *arena)
 {
     struct march *march = arena_alloc(arena, 1, sizeof *march);
@@ -35,11 +38,19 @@ void march_release(struct march *march)
         propagator_release(&march->propagator);
 }
 
+bool march_look(struct march *march, struct generator *generator, double t, const double *q,
+                struct error *err)
+{
+    struct model *model = generator->model;
+    return (model->is_linear || model->operations->linearise(model, t, q, err)) &&
+           spectrum_estimate(generator, &march->propagator.krylov.arnoldi, err);
+}
+
 /* A varying operator's spectrum at the start sets the first steps. */
 static bool look_around(struct march *march, struct error *err)
 {
     const struct flow *flow = &march->flow;
-    struct model *model = flow->generator->model;
+    const struct model *model = flow->generator->model;
     const double t = generator_time(flow->generator, march->clock), *q = march->state;
     if (flow->kind == FIELD_ADJOINT) {
         const double before = blend_next_edge(&flow->trajectory, t, -DBL_MAX);
@@ -49,8 +60,7 @@ static bool look_around(struct march *march, struct error *err)
         series_value(model->size, series, -1, march->start);
         q = march->start;
     }
-    return model->operations->linearise(model, t, q, err) &&
-           spectrum_estimate(flow->generator, &march->propagator.krylov.arnoldi, err);
+    return march_look(march, flow->generator, t, q, err);
 }
 
 bool march_begin(struct march *march, const struct flow *flow, const struct march_request *request,
@@ -76,7 +86,7 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
     const double quickest = horizon / (1 + horizon * generator_radius(flow->generator));
     windows_begin(&march->windows,
                   flow->stepper == STEPPER_EXPONENTIAL ? LEGENDRE_TERMS : EXPLICIT_WINDOW_TERMS,
-                  flow->accuracy.tolerance, quickest);
+                  (request->is_read ? 1 : integral_slack) * flow->accuracy.tolerance, quickest);
     if (request->is_smooth)
         march->windows.pace = pace_from(horizon);
     collocation_reset(&march->collocation, flow->accuracy.tolerance, quickest);

@@ -23,6 +23,7 @@ struct flow {
 
 struct march_request {
     bool wants_series;
+    bool is_read;                 /* values will be taken from the series, not only integrals */
     bool is_smooth;               /* try to go from each edge to the next in one window */
     struct record_request record; /* but for its `terms` */
 };
@@ -62,3 +63,8 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
 bool march_step(struct march *march, double stop, struct error *err);
 
 void march_jolt(struct march *march);
+
+/* Between solves: finds a generator's spectrum, in the march's own room. A nonlinear model is first
+ * linearised at (t, q). */
+bool march_look(struct march *march, struct generator *generator, double t, const double *q,
+                struct error *err);

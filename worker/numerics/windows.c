@@ -8,14 +8,12 @@ enum {
     SPARE_TERMS = 2
 };
 
-/* A series' error does not carry over to later windows, so it may exceed the steps'. */
-static const double slack = 4, least_tolerance = 2e-13, trim_share = 0.1;
+static const double least_tolerance = 2e-13, trim_share = 0.1;
 static const double most_growth = 4, boldest_growth = 10;
 
-void windows_begin(struct windows *windows, size_t most_terms, double step_tolerance,
-                   double quickest)
+void windows_begin(struct windows *windows, size_t most_terms, double wanted, double quickest)
 {
-    const double tolerance = fmin(fmax(slack * step_tolerance, least_tolerance), 0.01);
+    const double tolerance = fmin(fmax(wanted, least_tolerance), 0.01);
     /* Term k of exp(-t) on [0, h] is about exp(-k² / h). */
     const double first = 0.4 * (double)(most_terms * most_terms) / -log(tolerance) * quickest;
     *windows = (struct windows){pace_from(first), most_terms, tolerance, .is_bold = true};

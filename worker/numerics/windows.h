@@ -15,9 +15,8 @@ struct windows {
     bool is_bold;        /* none has been too long yet */
 };
 
-/* `quickest` is the time scale of the fastest mode. */
-void windows_begin(struct windows *windows, size_t most_terms, double step_tolerance,
-                   double quickest);
+/* `wanted` is the relative tolerance, and `quickest` is the time scale of the fastest mode. */
+void windows_begin(struct windows *windows, size_t most_terms, double wanted, double quickest);
 
 size_t windows_terms(const struct windows *windows, double length);
 
