@@ -7,6 +7,13 @@
 #include <string.h>
 #include <sys/wait.h>
 
+/* AddressSanitizer holds freed memory back. */
+#ifdef __SANITIZE_ADDRESS__
+static const bool is_sanitized = true;
+#else
+static const bool is_sanitized = false;
+#endif
+
 static void kill_worker(struct rig *rig, size_t hand)
 {
     kill(rig->hands[hand].pid, SIGKILL);
@@ -117,12 +124,12 @@ static size_t peak_resident_mib(pid_t pid)
     return kib >> 10;
 }
 
-static void a_hundred_mib_of_letters_are_kept_outside_memory_and_sent_again(void **state)
+static void many_letters_are_kept_outside_memory_and_sent_again(void **state)
 {
     struct rig *rig = *state;
     toy->width = 1 << 15;
-    toy->stages = 401;
-    run_until(rig, "01", 1, 400);
+    toy->stages = is_sanitized ? 50 : 257; /* 64 MiB each way */
+    run_until(rig, "01", 1, (int)toy->stages - 1);
     kill_worker(rig, 1);
     toy->hold[1] = 0; /* so that they all pile up at the heir */
     rig_move(rig, 1, 2);
@@ -132,12 +139,10 @@ static void a_hundred_mib_of_letters_are_kept_outside_memory_and_sent_again(void
     rig_await(rig, rig->hands[2].presence != last);
     toy->hold[1] = TOY_NEVER;
     rig_expect_answers(rig);
-#ifndef __SANITIZE_ADDRESS__
-    assert_in_range(peak_resident_mib(rig->hands[0].pid), 1, 64);
-    assert_in_range(peak_resident_mib(rig->hands[2].pid), 1, 64);
-#else
-    (void)peak_resident_mib;
-#endif
+    if (is_sanitized)
+        return;
+    assert_in_range(peak_resident_mib(rig->hands[0].pid), 1, 56);
+    assert_in_range(peak_resident_mib(rig->hands[2].pid), 1, 56);
 }
 
 static void a_draining_worker_finishes_its_round(void **state)
@@ -189,7 +194,7 @@ int main(void)
         rig_test(two_neighbours_can_be_lost_in_turn),
         rig_test(a_worker_that_was_given_up_can_be_taken_back),
         rig_test(a_new_broker_session_voids_the_old_one),
-        rig_test(a_hundred_mib_of_letters_are_kept_outside_memory_and_sent_again),
+        rig_test(many_letters_are_kept_outside_memory_and_sent_again),
         rig_test(a_draining_worker_finishes_its_round),
         rig_test(a_plugins_crash_is_named),
     };
