@@ -1,5 +1,6 @@
 #include "tests/broker/fixture.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 
 static const struct client_reply *ask(struct world *world, enum request_kind kind, uint64_t job)
@@ -196,6 +197,27 @@ static void a_long_list_of_jobs_comes_in_pages(void **state)
     assert_string_equal(page->jobs[0].name, "'); DROP TABLE jobs; --");
 }
 
+static size_t heap_after_jobs(struct world *world, int count)
+{
+    for (int i = 0; i < count; i++) {
+        const uint64_t job = errand_submit(world, (struct errand){.partitions = 2});
+        assert_done(world, job);
+        ask(world, REQUEST_REMOVE, job);
+    }
+    return mallinfo2().uordblks;
+}
+
+static void a_job_leaves_nothing_behind_in_memory(void **state)
+{
+    struct world *world = *state;
+    join_workers(world, 2);
+    const size_t before = heap_after_jobs(world, 200);
+    if (before == 0)
+        skip(); /* a sanitizer's allocator keeps no such count */
+    /* The smallest block for each job would be 32,000 bytes. */
+    assert_in_range(heap_after_jobs(world, 1000), 0, before + 16000);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -208,6 +230,7 @@ int main(void)
         world_test(the_oldest_iterations_give_way_to_the_limit),
         world_test(a_status_request_is_held_until_the_job_changes),
         world_test(only_an_ended_job_is_removed_and_its_id_is_not_used_again),
+        world_test(a_job_leaves_nothing_behind_in_memory),
         world_test(a_long_list_of_jobs_comes_in_pages),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
