@@ -16,9 +16,9 @@ void interrupt_catch(void)
 {
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
         /* Only a person's second Ctrl-C means haste: `timeout` sends every SIGTERM twice. */
-const unsigned flags = SA_RESTART | (signals[i] == SIGINT ? SA_RESETHAND : 0);
-const struct sigaction action = {.sa_handler = raise_flag, .sa_flags = (int)flags};
-struct sigaction before;
+        const unsigned flags = SA_RESTART | (signals[i] == SIGINT ? SA_RESETHAND : 0);
+        const struct sigaction action = {.sa_handler = raise_flag, .sa_flags = (int)flags};
+        struct sigaction before;
         sigaction(signals[i], NULL, &before);
         if (signals[i] != SIGHUP || before.sa_handler != SIG_IGN)
             sigaction(signals[i], &action, NULL);
