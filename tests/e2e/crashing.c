@@ -1,4 +1,4 @@
-/* q' = -q until t = 1/2, where it brings its process down in the way that the option `how` names. */
+/* q' = -q until t = 1/2, where it ends its process in the way that the option `how` names. */
 #include <paradj/plugin.h>
 
 #include <signal.h>

@@ -1,4 +1,4 @@
-"""Jobs end with the undisturbed answer when workers or the broker are lost, over TCP on loopback."""
+"""Jobs end with the undisturbed answer when workers or the broker are lost, over loopback TCP."""
 
 import contextlib
 import fcntl
