@@ -177,8 +177,9 @@ bool march_step(struct march *march, double stop, struct error *err)
     const size_t bytes = generator_size(generator) * sizeof *march->state;
     const double limit = next_break(march, stop);
     const bool wants_series = march->request.wants_series;
-    memcpy(march->start, march->state, bytes);
-    for (;; memcpy(march->state, march->start, bytes)) {
+    if (wants_series)
+        memcpy(march->start, march->state, bytes);
+    for (;;) {
         struct step window;
         const enum step_result result = cross(
             march, wants_series ? pace_stop(&march->windows.pace, march->clock, limit) : limit,
@@ -190,8 +191,10 @@ bool march_step(struct march *march, double stop, struct error *err)
         const double norm = generator_norm(generator, march->state);
         if (!generator_may_go_on(generator, window.to, norm, err))
             return false;
-        if (wants_series && !keep_series(march, &window, norm))
+        if (wants_series && !keep_series(march, &window, norm)) {
+            memcpy(march->state, march->start, bytes);
             continue;
+        }
         march->from = window.from;
         march->clock = window.to;
         march->start_norm = march->norm;

@@ -117,6 +117,18 @@ static size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
+/* The place in the ring of the basis vector of degree j. */
+static size_t ring_place(const struct polynomial *polynomial, size_t j)
+{
+    return (j - polynomial->first) % polynomial->ring.count;
+}
+
+static double *basis(const struct polynomial *polynomial, const struct step *step, size_t j)
+{
+    return j < polynomial->first ? step->state
+                                 : block_vector(polynomial->ring, ring_place(polynomial, j));
+}
+
 /* Computes the basis up to a higher degree. All before the last vector are added to the sum. */
 static bool extend(struct polynomial *polynomial, struct generator *generator,
                    const struct step *step, struct feeder *feeder, size_t from, size_t to,
@@ -125,7 +137,7 @@ static bool extend(struct polynomial *polynomial, struct generator *generator,
     const struct expansion *expansion = &polynomial->expansion;
     const struct block ring = polynomial->ring;
     for (size_t j = from; j < to; j++) {
-        if ((j + 1) % ring.count == 0 && step->recorder)
+        if (j > 0 && ring_place(polynomial, j + 1) == 0 && step->recorder)
             recorder_feed(step->recorder, ring, j + 1 - ring.count);
         if ((j + 1) % DEGREES_BETWEEN_POLLS == 0 &&
             !generator_may_go_on(generator, step->from, 0, err))
@@ -135,16 +147,16 @@ static bool extend(struct polynomial *polynomial, struct generator *generator,
             .alpha = next.alpha,
             .beta = next.beta,
             .gamma = next.gamma,
-            .x = block_vector(ring, j % ring.count),
-            .previous = next.gamma != 0 ? block_vector(ring, (j - 1) % ring.count) : NULL,
-            .out = block_vector(ring, (j + 1) % ring.count),
+            .x = basis(polynomial, step, j),
+            .previous = next.gamma != 0 ? basis(polynomial, step, j - 1) : NULL,
+            .out = basis(polynomial, step, j + 1),
         };
         /* The sum takes two vectors at once, which halves its traffic. */
         if ((to - j) % 2 == 1) {
             product.sum = polynomial->sum;
             product.weight = expansion->end[j];
             if (j > from) {
-                product.previous = block_vector(ring, (j - 1) % ring.count);
+                product.previous = basis(polynomial, step, j - 1);
                 product.previous_weight = expansion->end[j - 1];
             }
         }
@@ -161,38 +173,44 @@ static enum step_result finish(struct polynomial *polynomial, size_t n, const st
                                size_t degree, struct error *err)
 {
     const struct block ring = polynomial->ring;
-    const size_t place = degree % ring.count;
+    const size_t place = ring_place(polynomial, degree);
     if (step->recorder) {
         recorder_feed(step->recorder, block_part(ring, 0, place + 1), degree - place);
         if (!recorder_close(step->recorder, degree + 1, err))
             return STEP_FAILED;
     }
-    memcpy(step->state, polynomial->sum, n * sizeof *step->state);
-    vector_add(n, expansion_last_weight(&polynomial->expansion, degree), block_vector(ring, place),
-               step->state);
+    vector_sum(n, polynomial->sum, expansion_last_weight(&polynomial->expansion, degree),
+               block_vector(ring, place), step->state);
     return STEP_DONE;
 }
 
-/* Finds the source's support, and whether working on that alone moves less memory. A single vector
- * rides along with the product, and so has more to beat. */
-static bool is_local(struct support *support, size_t n, struct block vectors)
+/* The source's support, if working on that alone moves less memory. A single vector rides along
+ * with the product, and so has more to beat. */
+static const struct support *local_support(struct support *room, size_t n,
+                                           const struct source *source)
 {
-    support_find(n, vectors, support);
-    const size_t work = vectors.count > 1 ? vectors.count : 2 * FEW;
-    return work * support->count <= FEW * vector_lines(n);
+    if (!source->support)
+        support_find(n, source->vectors, room);
+    const struct support *support = source->support ? source->support : room;
+    const size_t work = source->vectors.count > 1 ? source->vectors.count : 2 * FEW;
+    return work * support->count <= FEW * vector_lines(n) ? support : NULL;
 }
 
 static struct feeder start(struct polynomial *polynomial, size_t n, const struct step *step)
 {
     struct feeder feeder = {.source = step->source, .extras = polynomial->extras};
-    if (step->source->terms > 0 && is_local(&polynomial->support, n, step->source->vectors))
-        feeder.support = &polynomial->support;
+    if (step->source->terms > 0)
+        feeder.support = local_support(&polynomial->support, n, step->source);
     source_phase(step->source, step->from, feeder.phase);
     polynomial->ring.count = step->recorder && step->recorder->sums.count > FEW ? BATCH : 2;
-    memcpy(polynomial->ring.data, step->state, n * sizeof *step->state);
+    polynomial->first = polynomial->ring.count == BATCH ? 0 : 1;
+    if (polynomial->first == 0)
+        memcpy(polynomial->ring.data, step->state, n * sizeof *step->state);
     memset(polynomial->sum, 0, n * sizeof *polynomial->sum);
-    if (step->recorder)
+    if (step->recorder) {
         recorder_open(step->recorder, step->from, step->to, &polynomial->expansion.table);
+        recorder_feed(step->recorder, (struct block){step->state, polynomial->first, n}, 0);
+    }
     return feeder;
 }
 
@@ -215,8 +233,7 @@ enum step_result polynomial_step(struct polynomial *polynomial, struct generator
     for (;;) {
         if (!extend(polynomial, generator, step, &feeder, envelope.degree, degree, err))
             return STEP_FAILED;
-        const double latest = generator_norm(
-            generator, block_vector(polynomial->ring, degree % polynomial->ring.count));
+        const double latest = generator_norm(generator, basis(polynomial, step, degree));
         const double reached = generator_norm(generator, polynomial->sum);
         if (degree == last || !isfinite(latest + reached))
             return STEP_TOO_LONG;

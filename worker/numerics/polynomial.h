@@ -5,7 +5,8 @@
 
 struct polynomial {
     struct expansion expansion;
-    struct block ring;      /* the latest basis vectors */
+    struct block ring; /* the latest basis vectors */
+    size_t first;      /* the degree that starts the ring: 1 where the state itself serves for 0 */
     struct block extras;    /* the source's part in the next few */
     struct support support; /* of the source */
     double *sum;

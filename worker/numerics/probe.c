@@ -15,8 +15,8 @@ struct probe probe_of_rows(struct block rows, size_t n)
 bool probe_compress(struct probe *probe, struct arena *arena, struct error *err)
 {
     const size_t lines = vector_lines(probe->columns);
-    struct support *supports = arena_alloc(arena, probe->rows, sizeof *supports);
-    uint32_t *room = arena_alloc(arena, probe->rows, lines * sizeof *room);
+    struct support *supports = arena_alloc(arena, probe->rows + 1, sizeof *supports);
+    uint32_t *room = arena_alloc(arena, probe->rows + 1, lines * sizeof *room);
     if (!supports || !room)
         return fail_memory(err);
     size_t used = 0;
@@ -25,8 +25,11 @@ bool probe_compress(struct probe *probe, struct arena *arena, struct error *err)
         support_find(probe->columns, block_part(probe->dense, i, 1), &supports[i]);
         used += supports[i].count;
     }
-    if (2 * used <= probe->rows * lines)
-        probe->supports = supports;
+    if (2 * used > probe->rows * lines)
+        return true;
+    supports[probe->rows].line = room + used;
+    support_find(probe->columns, probe->dense, &supports[probe->rows]);
+    probe->supports = supports;
     return true;
 }
 

@@ -15,7 +15,7 @@ struct probe {
     size_t rows, columns;
     struct matrix sparse;
     struct block dense;             /* a vector for each row */
-    const struct support *supports; /* NULL, or one for each of those */
+    const struct support *supports; /* NULL, or one for each of those and then their union */
 };
 
 /* C, where an absent matrix is the identity on n numbers. Borrows the arrays. */

@@ -15,6 +15,7 @@ void propagator_alloc(struct propagator *propagator, size_t size, struct arena *
 {
     polynomial_alloc(&propagator->polynomial, size, arena);
     krylov_alloc(&propagator->krylov, size, arena);
+    propagator->saved = arena_doubles(arena, 1, size);
     propagator->leja = arena_alloc(arena, 1, sizeof *propagator->leja);
 }
 
@@ -97,6 +98,7 @@ enum step_result propagator_advance(struct propagator *propagator, struct genera
                                     const struct step *interval, struct error *err)
 {
     const size_t products = generator->products;
+    const size_t bytes = generator_size(generator) * sizeof *interval->state;
     struct step step = *interval;
     if (propagator->kind == PROPAGATOR_SHIFT_INVERT)
         propagator->limit = propagator->opening;
@@ -112,14 +114,19 @@ enum step_result propagator_advance(struct propagator *propagator, struct genera
             step_is_hopeless(interval, step.from, generator->products - products))
             return give_up(propagator, generator, step.from, err);
 
+        /* A recorded interval is done as a whole or not at all. */
+        const bool is_whole = step.recorder && is_polynomial(propagator);
+        if (is_whole && step.from == interval->from && step.to < interval->to)
+            memcpy(propagator->saved, step.state, bytes);
         const enum step_result result =
             is_polynomial(propagator)
                 ? polynomial_step(&propagator->polynomial, generator, &step, norm, err)
                 : krylov_step(&propagator->krylov, generator,
                               propagator->kind == PROPAGATOR_SHIFT_INVERT, &step, err);
         learn(propagator, step.to - step.from, result, !step.recorder || step.to == interval->to);
-        if (result == STEP_FAILED ||
-            (result == STEP_TOO_LONG && step.recorder && is_polynomial(propagator)))
+        if (result == STEP_TOO_LONG && is_whole && step.from > interval->from)
+            memcpy(step.state, propagator->saved, bytes);
+        if (result == STEP_FAILED || (result == STEP_TOO_LONG && is_whole))
             return result;
         if (step.from == interval->from)
             propagator->opening = propagator->limit;

@@ -80,12 +80,16 @@ void source_gather(struct source *source, const struct generator *generator,
     if (rows < terms) {
         gather_by_rows(source, generator, loads, count, scratch);
         trim(source, trim_share * tolerance * source_bound(source));
-        return;
+    } else {
+        sum_loads(block_part(source->vectors, 0, terms), generator, loads, count, start, end,
+                  scratch);
+        source_adopt(source, generator, terms, from, to, 0);
+        trim(source, trim_share * tolerance * source_bound(source));
+        source->vectors.count = source->terms;
     }
-    sum_loads(block_part(source->vectors, 0, terms), generator, loads, count, start, end, scratch);
-    source_adopt(source, generator, terms, from, to, 0);
-    trim(source, trim_share * tolerance * source_bound(source));
-    source->vectors.count = source->terms;
+    const bool is_spread_only = count == 1 && !generator->model->operations->mass_solve;
+    source->support =
+        is_spread_only && loads->spread->supports ? &loads->spread->supports[rows] : NULL;
 }
 
 void source_adopt(struct source *source, const struct generator *generator, size_t terms,
@@ -94,6 +98,7 @@ void source_adopt(struct source *source, const struct generator *generator, size
     source->from = from;
     source->to = to;
     source->terms = terms;
+    source->support = NULL;
     memset(source->mix, 0, sizeof source->mix);
     for (size_t k = 0; k < terms; k++) {
         source->mix[k][k] = 1;

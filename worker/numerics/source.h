@@ -17,8 +17,9 @@ struct load {
  * homogeneous. We call z the source's phase. */
 struct source {
     double from, to;
-    size_t terms;         /* 0 if the source is zero */
-    struct block vectors; /* with room for LEGENDRE_TERMS */
+    size_t terms;                  /* 0 if the source is zero */
+    struct block vectors;          /* with room for LEGENDRE_TERMS */
+    const struct support *support; /* of the vectors, or NULL if it is not known */
     double mix[LEGENDRE_TERMS][LEGENDRE_TERMS];
     double norms[LEGENDRE_TERMS]; /* a bound for each term */
 };

@@ -67,7 +67,12 @@ double vector_norm(size_t n, const double *weights, const double *x)
 
 void vector_add(size_t n, double a, const double *x, double *y)
 {
-    VECTOR_CHOOSE(vector_kernels)->add(n, a, x, y);
+    VECTOR_CHOOSE(vector_kernels)->sum(n, y, a, x, y);
+}
+
+void vector_sum(size_t n, const double *y, double a, const double *x, double *out)
+{
+    VECTOR_CHOOSE(vector_kernels)->sum(n, y, a, x, out);
 }
 
 void vector_scale(size_t n, double a, const double *x, double *y)

@@ -19,6 +19,9 @@ double vector_norm(size_t n, const double *weights, const double *x);
 /* y += a x. */
 void vector_add(size_t n, double a, const double *x, double *y);
 
+/* out = y + a x. */
+void vector_sum(size_t n, const double *y, double a, const double *x, double *out);
+
 /* y = a x, where y may be x. */
 void vector_scale(size_t n, double a, const double *x, double *y);
 

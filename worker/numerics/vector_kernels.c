@@ -45,11 +45,11 @@ static double squares(size_t n, const double *weights, const double *x)
     return weights ? reduce(n, weights, x, true) : reduce(n, x, x, false);
 }
 
-static void add(size_t n, double a, const double *x, double *y)
+static void add(size_t n, const double *y, double a, const double *x, double *out)
 {
     SIMD_FOR(i, count, n, {
         const simd sum = simd_fma(simd_all(a), simd_load(x + i, count), simd_load(y + i, count));
-        simd_store(y + i, count, sum);
+        simd_store(out + i, count, sum);
     });
 }
 
@@ -238,7 +238,7 @@ static double dot_lines(size_t n, struct support support, const double *x, const
 
 const struct vector_kernels SIMD_NAME(vector_kernels) = {
     .squares = squares,
-    .add = add,
+    .sum = add,
     .scale = scale,
     .weigh = weigh,
     .combine = combine,

@@ -7,7 +7,7 @@
 struct vector_kernels {
     /* Σ weightsᵢ xᵢ², with no care for overflow. */
     double (*squares)(size_t n, const double *weights, const double *x);
-    void (*add)(size_t n, double a, const double *x, double *y);
+    void (*sum)(size_t n, const double *y, double a, const double *x, double *out);
     void (*scale)(size_t n, double a, const double *x, double *y);
     void (*weigh)(size_t n, const double *weights, const double *x, double *y);
     void (*combine)(size_t n, struct block v, const double *w, size_t w_stride, bool add,
