@@ -12,13 +12,16 @@ static const double tolerance_share = 0.05;
 static const double many_steps = 16, pilot_tolerance = 1e-2;
 
 /* Shift-and-invert takes this part of the pilot's products on a real state, which is smoother. */
-static const double smooth_share = 0.6;
+static const double smooth_share = 0.7;
 
 /* Leaps are costed over these two parts of the horizon, and a power law joins them. */
 static const double long_leap = 0.5, short_leap = 1.0 / 16;
 
 /* A strongly nonlinear slot takes about so many sweeps; nothing short of solving it tells. */
 static const double usual_sweeps = 6;
+
+/* A plugin may depend on time in ways that we cannot see, so its steps are kept short. */
+static const double plugin_steps = 40;
 
 /* Keeps every count finite, however hopeless the job. */
 static const double most_time_scales = 1e30;
@@ -226,7 +229,7 @@ static void fill_in(const struct context *context, const struct workload *load,
     }
     for (size_t i = 0; i < context->measure_count; i++)
         survey->twins += context->measures[i].twin ? survey->direct.solve : 0;
-    const double windows = workload_windows(load) + duties->direct.solve.pieces;
+    const double windows = fmax(workload_windows(load), duties->direct.solve.pieces);
     if (duties->stores)
         survey->trajectory_bytes = windows * workload_terms(load) * load->size * sizeof(double);
 }
@@ -251,6 +254,7 @@ bool survey_job(struct context *context, struct survey *survey, struct error *er
         .height = fmin(fabs(generator->spectrum.height), fastest),
         .frequency = fmin(fabs(generator->frequency), fastest),
         .costs = model->operations->costs(model, asked->propagator == PROPAGATOR_SHIFT_INVERT),
+        .least_steps = problem->equation.kind == MODEL_PLUGIN ? plugin_steps : 0,
         .surplus = 1,
     };
     const struct duties duties = find_duties(context, &load);

@@ -14,11 +14,13 @@ static const double step_seconds = 4e-6, table_seconds = 2e-7, projection_second
  * of those that cross the transient. */
 static const double smooth_windows = 4, transient_growth = 5;
 
-/* The steps and sweeps of collocation on a usual nonlinear problem, and its nodes. */
-static const double collocation_steps = 16, collocation_sweeps = 5, collocation_nodes = 12;
+/* Collocation takes a few steps, and one more for so many radians of the fastest oscillation, at a
+ * tolerance of 1. Each sweep gains so many digits. */
+static const double collocation_nodes = 12, collocation_steps = 3, collocation_radians = 40,
+                    sweep_digits = 4;
 
 /* Accuracy takes twice the explicit steps once the fastest oscillation has turned so far. */
-static const double lively_radians = 120;
+static const double lively_radians = 55;
 
 /* The longest step, times the decay and times the frequency. */
 static const struct reach {
@@ -119,15 +121,19 @@ static struct effort linear_solve(const struct workload *load, enum propagator_k
 static struct effort collocate(const struct workload *load, enum propagator_kind kind,
                                const struct duty *duty)
 {
-    const double steps = duty->pieces + collocation_steps * duty->length / load->horizon;
+    const double smooth = (collocation_steps + load->height * load->horizon / collocation_radians) *
+                          pow(load->tolerance, -1 / collocation_nodes);
+    const double steps =
+        duty->pieces + duty->jolts + fmax(smooth, load->least_steps) * duty->length / load->horizon;
+    const double sweeps = fmax(digits(load, load->horizon) / sweep_digits, 2);
     const struct duty sweep = {duty->length, .sources = collocation_nodes,
                                .sums = collocation_nodes};
     const struct effort linear = propagate(load, kind, &sweep, steps);
     const double samples = 2 * collocation_nodes * steps;
     const double sampling = samples * (load->costs.product_seconds + 8 * load->size * streamed);
     const double factors = kind == PROPAGATOR_SHIFT_INVERT ? steps * load->costs.factor_seconds : 0;
-    return (struct effort){steps, collocation_sweeps * (linear.products + samples),
-                           factors + collocation_sweeps * (linear.seconds + sampling)};
+    return (struct effort){steps, sweeps * (linear.products + samples),
+                           factors + sweeps * (linear.seconds + sampling)};
 }
 
 static struct effort explicit_solve(const struct workload *load, const struct explicit_scheme *s,
@@ -136,11 +142,12 @@ static struct effort explicit_solve(const struct workload *load, const struct ex
     const double stable =
         duty->length * fmax(load->decay / s->reach.decay, load->height / s->reach.height);
     const double accurate = s->steps * pow(load->tolerance, -1 / s->order) *
-                            (1 + load->height * duty->length / lively_radians);
+                            (1 + load->height * load->horizon / lively_radians) * duty->length /
+                            load->horizon;
     const double steps = hypot(stable, accurate) + duty->pieces;
     /* The explicit steppers' series have fewer terms. */
     const double sources = ceil(0.7 * duty->sources), sums = ceil(0.7 * duty->sums);
-    const double vectors = s->vectors + (sources > 1 ? sources + 2 * s->samples : 0) +
+    const double vectors = s->vectors + (sources > 1 ? 2 * sources + 4 * s->samples : 0) +
                            (sums > 0 ? s->basis + 2 * sums : 0);
     return (struct effort){steps, steps * s->stages,
                            steps * (step_seconds + s->stages * load->costs.product_seconds +

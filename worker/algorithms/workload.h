@@ -11,6 +11,7 @@ struct workload {
     bool is_linear;
     double size, horizon, tolerance;
     double decay, height, frequency; /* the spectrum's extent, and the fastest that may oscillate */
+    double least_steps; /* of collocation over the horizon, however smooth the solution */
     struct model_costs costs;
     double surplus; /* the products that a pilot step took, over those counted here */
 };

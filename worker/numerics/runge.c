@@ -108,8 +108,12 @@ static double error_ratio(const struct runge *runge, const struct generator *gen
 {
     const struct accuracy *accuracy = &step->accuracy;
     const double radians = generator->spectrum.height * accuracy->horizon;
-    const double tolerance =
-        fmax(local_share * accuracy->tolerance * free_radians / fmax(radians, free_radians), 1e-15);
+    const double undamped =
+        radians / (radians + fabs(generator->spectrum.left) * accuracy->horizon + 1);
+    const double margin = 1 + runge->scheme->phase_margin * undamped * undamped;
+    const double tolerance = fmax(local_share / margin * accuracy->tolerance * free_radians /
+                                      fmax(radians, free_radians),
+                                  1e-15);
     const double scale = fmax(fmax(before, after), step_floor(step, generator));
     if (!isfinite(after))
         return NAN;

@@ -20,6 +20,7 @@ struct scheme {
     /* How far along the negative axis it is stable, if a step beyond that fails too abruptly for
      * the error control to find the limit; else infinite. */
     double reach;
+    double phase_margin; /* how much tighter it must be held on an oscillation that nothing damps */
 
     enum model_result (*step)(struct block vectors, struct field *field, const struct step *step,
                               struct error *err);

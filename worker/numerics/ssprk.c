@@ -98,6 +98,7 @@ const struct scheme ssprk_scheme = {
     .error = SPARE,
     .estimate_order = 4,
     .reach = 13.9,
+    .phase_margin = 8,
     .step = try_step,
     .dense = dense,
 };
