@@ -25,13 +25,17 @@ bool lookup_is_needed(const char *address)
            !strchr(endpoint.host, ':') && inet_pton(AF_INET, endpoint.host, &number) != 1;
 }
 
-void lookup_release(struct lookup *lookup)
+static void destroy(struct lookup *lookup)
 {
-    if (!lookup || --lookup->owners > 0)
-        return;
     if (lookup->bell >= 0)
         close(lookup->bell);
     free(lookup);
+}
+
+void lookup_release(struct lookup *lookup)
+{
+    if (lookup && --lookup->owners == 0)
+        destroy(lookup);
 }
 
 static void *resolve(void *argument)
@@ -60,8 +64,7 @@ struct lookup *lookup_start(const char *address)
         pthread_detach(thread);
         return lookup;
     }
-    lookup->owners = 1;
-    lookup_release(lookup);
+    destroy(lookup);
     return NULL;
 }
 
