@@ -38,15 +38,18 @@ def grid(bench: Bench) -> list[Table]:
 def memory(bench: Bench) -> list[Table]:
     """One run of each, since they are long."""
     job = cases.source(bench.folder, LARGE_GRID).job
-    header = ["Partitions and workers", "Time", "Checkpoints", "Largest process", "Difference"]
-    table = Table("memory", header)
+    header = ["Partitions and workers", "Time", "Checkpoints", "Stored", "Largest process"]
+    table = Table("memory", [*header, "Gradient's difference"])
     runs = []
-    for count in 2, 1:
-        runs.append(bench.run(job, count, partitions=count, memory="2GiB"))
-        # The largest descendant so far, which is why the smaller run comes first.
-        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
-        checkpoints = runs[-1].summary["solver"]["checkpoints"]
-        difference = f"{runs[0].error(runs[1].gradient):.1e}" if runs[1:] else ""
-        figures = [seconds(runs[-1].seconds), str(checkpoints), f"{peak:.2f} GiB", difference]
-        table.rows.append([str(count), *figures])
+    for count in 1, 2:
+        run = bench.run(job, count, partitions=count, memory="2GiB", rtol=1e-4)
+        runs.append(run)
+        # In KiB, of the largest descendant so far, which is why the smaller run comes first.
+        peak = 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+        sizes = [
+            f"{size / 2**30:.2f} GiB" for size in (run.summary["effort"]["trajectory_bytes"], peak)
+        ]
+        difference = f"{run.error(runs[0].gradient):.1e}" if count > 1 else ""
+        checkpoints = str(run.summary["solver"]["checkpoints"])
+        table.rows.append([str(count), seconds(run.seconds), checkpoints, *sizes, difference])
     return [table]

@@ -61,7 +61,10 @@ def test_the_formulas_follow_from_the_printed_costs(paradj):
     expected = {
         "linear": (1 / (1 / 3 + 2 / 3 * (leap + back) / serial), serial / (leap + back)),
         "iterative": (iterative(3), serial / (sweeps * leap + back)),
-        "hybrid": (serial / (direct + (1 - edge) * adjoint + edge * back), serial / (direct + back)),
+        "hybrid": (
+            serial / (direct + (1 - edge) * adjoint + edge * back),
+            serial / (direct + back),
+        ),
     }
     for name, (on_three, limit) in expected.items():
         assert formulas[name]["speed_up"]["3"] == pytest.approx(on_three)
