@@ -174,6 +174,23 @@ def test_removing_jobs_makes_room_on_a_full_disk(small_disk):
     pool.paradj("submit", job)
 
 
+def test_a_broker_restarts_on_a_disk_that_something_else_has_filled(small_disk):
+    pool = small_disk
+    pool.start_broker()
+    job = pool.submit(small())
+    filler = pool.state / "filler"
+    with pytest.raises(OSError, match="No space"):
+        filler.write_bytes(bytes(32 << 20))
+    pool.broker.destroy()
+    pool.start_broker()
+    assert pool.status(job)["state"] == "queued"
+    assert "disk is full" in pool.paradj("submit", pool.paradj.write(small()), status=1).stderr
+
+    filler.unlink()
+    pool.start_workers(1)
+    assert pool.result(job).objective == pytest.approx(np.exp(-2), rel=1e-5)
+
+
 def test_each_person_has_their_own_jobs_and_is_revoked_alone(pool):
     paradj = pool.paradj
     access = {}
