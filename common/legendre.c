@@ -1,5 +1,6 @@
 #include "common/legendre.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -20,10 +21,11 @@ void legendre_values(double x, size_t terms, double *values)
 
 void legendre_rule(size_t count, struct gauss_rule *rule)
 {
+    assert(count >= 1 && count <= LEGENDRE_TERMS);
     const size_t n = rule->count = count;
     for (size_t i = 0; i < n; i++) {
         double x = -cos(M_PI * ((double)i + 0.75) / ((double)n + 0.5));
-        double p[LEGENDRE_TERMS + 1], slope = 0;
+        double p[LEGENDRE_TERMS + 1] = {0}, slope = 0;
         for (int step = 0; step < NEWTON_STEPS; step++) {
             legendre_values(x, n + 1, p);
             slope = (double)n * (p[n - 1] - x * p[n]) / (1 - x * x);

@@ -26,35 +26,50 @@ double dense_norm(struct block a)
     return norm;
 }
 
-/* Row k + 1 loses its first entry, after a swap with row k if that has the smaller one. */
-static void eliminate(struct block a, size_t k, bool swap, double factor)
+/* Swaps two rows, and takes a multiple of the upper one from each below it, up to row `end`. */
+static void eliminate(struct block a, size_t k, size_t pivot, size_t end, const double *factors)
 {
     for (size_t j = 0; j < a.count; j++) {
-        double *pair = dense_entry(a, k, j);
-        const double upper = pair[swap], lower = pair[!swap];
-        pair[0] = upper;
-        pair[1] = lower - factor * upper;
+        double *column = block_vector(a, j);
+        const double upper = column[pivot];
+        column[pivot] = column[k];
+        column[k] = upper;
+        for (size_t i = k + 1; i < end; i++)
+            column[i] -= factors[i] * upper;
     }
 }
 
-bool dense_invert(struct block hessenberg, struct block inverse)
+/* Gaussian elimination. It skips the zeros at the foot of a column, and so is quick for a
+ * Hessenberg matrix. */
+static void make_triangular(struct block a, struct block companion)
 {
-    const size_t m = hessenberg.count;
+    for (size_t k = 0; k + 1 < a.count; k++) {
+        const double *column = block_vector(a, k);
+        size_t pivot = k, end = k + 1;
+        for (size_t i = k + 1; i < a.count; i++) {
+            pivot = fabs(column[i]) > fabs(column[pivot]) ? i : pivot;
+            end = column[i] != 0 ? i + 1 : end;
+        }
+        double factors[DENSE_LARGEST];
+        for (size_t i = k + 1; i < end; i++)
+            factors[i] = column[i == pivot ? k : i] / column[pivot];
+        eliminate(a, k, pivot, end, factors);
+        eliminate(companion, k, pivot, end, factors);
+    }
+}
+
+bool dense_invert(struct block a, struct block inverse)
+{
+    const size_t m = a.count;
     for (size_t j = 0; j < m; j++)
         for (size_t i = 0; i < m; i++)
             *dense_entry(inverse, i, j) = i == j;
-    for (size_t k = 0; k + 1 < m; k++) {
-        const double *pair = dense_entry(hessenberg, k, k);
-        const bool swap = fabs(pair[1]) > fabs(pair[0]);
-        const double factor = pair[!swap] / pair[swap];
-        eliminate(hessenberg, k, swap, factor);
-        eliminate(inverse, k, swap, factor);
-    }
+    make_triangular(a, inverse);
     for (size_t j = 0; j < m; j++) {
         double *x = block_vector(inverse, j);
         for (size_t k = m; k-- > 0;) {
-            x[k] /= *dense_entry(hessenberg, k, k);
-            vector_add(k, -x[k], block_vector(hessenberg, k), x);
+            x[k] /= *dense_entry(a, k, k);
+            vector_add(k, -x[k], block_vector(a, k), x);
         }
     }
     return isfinite(dense_norm(inverse));

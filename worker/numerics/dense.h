@@ -16,8 +16,8 @@ static inline double *dense_entry(struct block a, size_t row, size_t column)
 /* The largest sum of a column's absolute values. */
 double dense_norm(struct block a);
 
-/* Inverts an upper Hessenberg matrix, which is overwritten. Returns false if it is singular. */
-bool dense_invert(struct block hessenberg, struct block inverse);
+/* Overwrites the matrix. Returns false if it is singular. */
+bool dense_invert(struct block a, struct block inverse);
 
 /* The box around the eigenvalues of an upper Hessenberg matrix. */
 struct spectrum dense_spectrum(struct block hessenberg);

@@ -12,6 +12,9 @@ enum {
 
 static const double shortening = 0.7;
 
+/* A source this far above the state mostly holds stiff modes in place, and is measured anew. */
+static const double lopsided = 1e3;
+
 /* Shifts lie on a coarse grid, so that steps of many lengths share a few factorisations. Steps that
  * grow through a transient use only every other one. */
 static const double shift_grid = 4, largest_shift = 0.22;
@@ -23,8 +26,7 @@ struct projection {
     struct step *step;
     double shift;                  /* 0 unless the space is the inverse's */
     double scales[LEGENDRE_TERMS]; /* put the source's phase in the state's units */
-    double beta, floor, resolution;
-    struct block h;
+    double norm, beta, floor, resolution;
     struct rungs *now, *before;
     double scale; /* of the state at the end, over β */
 };
@@ -41,21 +43,6 @@ void krylov_release(struct krylov *krylov)
     curve_release(&krylov->ladder.table);
 }
 
-static void start(struct projection *p)
-{
-    const struct step *step = p->step;
-    const size_t n = generator_size(p->generator), terms = step->source->terms;
-    double *first = p->krylov->arnoldi.basis.data, largest = 0;
-    memcpy(first, step->state, n * sizeof *first);
-    source_phase(step->source, step->from, first + n);
-    for (size_t k = terms; k-- > 0;) {
-        largest = fmax(largest, step->source->norms[k]);
-        p->scales[k] = largest * (step->to - step->from);
-        first[n + k] *= p->scales[k];
-    }
-    p->beta = arnoldi_start(&p->krylov->arnoldi, generator_weights(p->generator), terms);
-}
-
 static void source_at(const struct projection *p, const double *phase, double *out)
 {
     const size_t n = generator_size(p->generator);
@@ -63,6 +50,46 @@ static void source_at(const struct projection *p, const double *phase, double *o
     source_weights(p->step->source, phase, weights);
     block_combine(n, p->step->source->vectors, weights, LEGENDRE_TERMS, false,
                   (struct block){out, 1, n});
+}
+
+/* How far a source of norm 1 moves the state within the step. That is the step's length, unless
+ * stiffness holds the state back, which one solve shows. */
+static bool find_response(struct projection *p, double *response, struct error *err)
+{
+    const struct source *source = p->step->source;
+    *response = p->step->to - p->step->from;
+    if (p->shift == 0 || *response * source_bound(source) <= lopsided * fmax(p->norm, p->floor))
+        return true;
+    double phase[LEGENDRE_TERMS] = {0}, *pushed = p->krylov->arnoldi.basis.data;
+    size_t largest = 0;
+    for (size_t k = 1; k < source->terms; k++)
+        largest = source->norms[k] > source->norms[largest] ? k : largest;
+    phase[largest] = 1;
+    source_at(p, phase, p->krylov->work);
+    if (!generator_resolve(p->generator, p->shift, p->krylov->work, pushed, err))
+        return false;
+    const double moved =
+        fmax(*response * generator_norm(p->generator, pushed), fmax(p->norm, p->floor));
+    *response = fmin(*response, moved / source->norms[largest]);
+    return true;
+}
+
+static bool start(struct projection *p, struct error *err)
+{
+    const struct step *step = p->step;
+    const size_t n = generator_size(p->generator), terms = step->source->terms;
+    double *first = p->krylov->arnoldi.basis.data, largest = 0, response = 0;
+    if (!find_response(p, &response, err))
+        return false;
+    memcpy(first, step->state, n * sizeof *first);
+    source_phase(step->source, step->from, first + n);
+    for (size_t k = terms; k-- > 0;) {
+        largest = fmax(largest, step->source->norms[k]);
+        p->scales[k] = largest * response;
+        first[n + k] *= p->scales[k];
+    }
+    p->beta = arnoldi_start(&p->krylov->arnoldi, generator_weights(p->generator), terms);
+    return true;
 }
 
 /* (I - shift D)⁻¹, where D is strictly lower triangular, so that each pass settles one more term.
@@ -111,34 +138,12 @@ static bool extend(struct projection *p, struct error *err)
     return true;
 }
 
-/* H is the step's length times the projection of L. */
-static bool project(struct projection *p)
-{
-    const struct block hessenberg = arnoldi_matrix(&p->krylov->arnoldi);
-    const size_t m = hessenberg.count;
-    const double length = p->step->to - p->step->from;
-    const struct block copy = {p->krylov->copy, m, m};
-    p->h = (struct block){p->krylov->projected, m, m};
-    for (size_t j = 0; j < m; j++)
-        memcpy(block_vector(copy, j), block_vector(hessenberg, j), m * sizeof *copy.data);
-    if (p->shift == 0) {
-        vector_scale(m * m, length, copy.data, p->h.data);
-        return true;
-    }
-    if (!dense_invert(copy, p->h))
-        return false;
-    for (size_t i = 0; i < m; i++)
-        *dense_entry(p->h, i, i) -= 1;
-    vector_scale(m * m, -length / p->shift, p->h.data, p->h.data);
-    return true;
-}
-
 /* The integral of the residual's norm, which bounds the error at every time in the step. */
 static double residual_error(const struct projection *p)
 {
     double integral = 0;
     for (size_t r = 0; r < p->now->count; r++) {
-        const size_t last = p->h.count - 1;
+        const size_t last = p->now->width - 1;
         integral += ldexp(fmax(fabs(p->now->value[r][last]), fabs(p->now->mean[r][last])), -(int)r);
     }
     return integral / 2 * (p->step->to - p->step->from) * arnoldi_remainder(&p->krylov->arnoldi);
@@ -176,10 +181,12 @@ static bool has_converged(struct projection *p)
 {
     const struct arnoldi *arnoldi = &p->krylov->arnoldi;
     const size_t n = generator_size(p->generator);
+    struct reduction *reduction = &p->krylov->reduction;
     struct rungs *spare = p->before;
     p->before = p->now;
     p->now = spare;
-    if (!project(p) || !ladder_climb(&p->krylov->ladder, p->h, p->now)) {
+    if (!reduction_find(reduction, &p->krylov->arnoldi, p->step, p->shift, p->resolution) ||
+        !ladder_climb(&p->krylov->ladder, reduction->h, p->now)) {
         p->now->count = 0;
         return false;
     }
@@ -187,7 +194,7 @@ static bool has_converged(struct projection *p)
                   (struct block){p->krylov->work, 1, n});
     p->scale = fmax(generator_norm(p->generator, p->krylov->work), p->floor / p->beta);
     const double rounding = step_rounding(p->step) * p->scale;
-    if (!isfinite(p->scale) || 8 * DBL_EPSILON > rounding)
+    if (!isfinite(p->scale) || 8 * DBL_EPSILON + reduction->error > rounding)
         return false;
     if (arnoldi->is_exhausted)
         return true;
@@ -200,18 +207,19 @@ static bool has_converged(struct projection *p)
 static enum step_result finish(struct projection *p, struct error *err)
 {
     const struct step *step = p->step;
+    const struct block h = p->krylov->reduction.h;
     struct ladder *ladder = &p->krylov->ladder;
     if (step->recorder) {
-        const double peak = fmax(p->scale, generator_norm(p->generator, step->state) / p->beta);
-        if (!ladder_tabulate(ladder, p->h, fmax(step->accuracy.tolerance * peak, 1e-13), err))
+        const double peak = fmax(p->scale, p->norm / p->beta);
+        if (!ladder_tabulate(ladder, h, fmax(step->accuracy.tolerance * peak, 1e-13), err))
             return STEP_FAILED;
         if (ladder->table.pieces == 0)
             return STEP_TOO_LONG;
         double *table = ladder->table.coefficients;
-        vector_scale(ladder->table.first[ladder->table.pieces] * p->h.count, p->beta, table, table);
+        vector_scale(ladder->table.first[ladder->table.pieces] * h.count, p->beta, table, table);
         recorder_open(step->recorder, step->from, step->to, &ladder->table);
         recorder_feed(step->recorder, p->krylov->arnoldi.basis, 0);
-        if (!recorder_close(step->recorder, p->h.count, err))
+        if (!recorder_close(step->recorder, h.count, err))
             return STEP_FAILED;
     }
     vector_scale(generator_size(p->generator), p->beta, p->krylov->work, step->state);
@@ -245,12 +253,19 @@ static void choose_shift(struct projection *p)
     p->shift = horizon / pow(grid, rungs);
 }
 
+/* A shorter step has another shift, which will not be singular too. */
+static enum step_result after_failed_solve(const struct error *err)
+{
+    return err->kind == ERROR_SOLVE ? STEP_TOO_LONG : STEP_FAILED;
+}
+
 enum step_result krylov_step(struct krylov *krylov, struct generator *generator, bool inverts,
                              struct step *step, struct error *err)
 {
     struct projection p = {krylov,
                            generator,
                            step,
+                           .norm = generator_norm(generator, step->state),
                            .floor = step_floor(step, generator),
                            .now = &krylov->rungs[0],
                            .before = &krylov->rungs[1]};
@@ -259,15 +274,16 @@ enum step_result krylov_step(struct krylov *krylov, struct generator *generator,
     p.now->count = 0;
     if (inverts)
         choose_shift(&p);
-    start(&p);
+    if (!start(&p, err))
+        return after_failed_solve(err);
     /* One step is much like the last, so the first check comes shortly before that one's end. */
     size_t check =
-        (size_t)fmax(krylov->fullness * (double)largest - 4, (double)step->source->terms + 3);
+        (size_t)fmax(0.8 * krylov->fullness * (double)largest - 3, (double)step->source->terms + 3);
     for (; !arnoldi->is_exhausted && arnoldi->basis.count < largest;) {
         if (!generator_may_go_on(generator, step->from, 0, err))
             return STEP_FAILED;
         if (!extend(&p, err))
-            return err->kind == ERROR_SOLVE ? STEP_TOO_LONG : STEP_FAILED; /* a singular shift */
+            return after_failed_solve(err);
         const size_t m = arnoldi->basis.count;
         if (m < check && m < largest && !arnoldi->is_exhausted)
             continue;

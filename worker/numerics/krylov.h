@@ -2,15 +2,14 @@
  * (I - shift L)⁻¹. */
 #pragma once
 
-#include "worker/numerics/arnoldi.h"
 #include "worker/numerics/ladder.h"
-#include "worker/numerics/step.h"
+#include "worker/numerics/reduction.h"
 
 struct krylov {
     struct arnoldi arnoldi;
     struct ladder ladder;
     struct rungs rungs[2];
-    double projected[DENSE_LARGEST * DENSE_LARGEST], copy[DENSE_LARGEST * DENSE_LARGEST];
+    struct reduction reduction;
     double *work;
     double fullness; /* the part of the largest space that the last step used */
 };

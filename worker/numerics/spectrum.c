@@ -7,7 +7,7 @@ enum {
     RITZ_VALUES = 20 /* finds the edge of a dense spectrum to about one per cent */
 };
 
-static const double symmetry_tolerance = 1e-12;
+static const double symmetry_tolerance = 1e-12, resolution = 1e-9;
 
 void spectrum_scatter(const struct generator *generator, double *x)
 {
@@ -59,6 +59,12 @@ static void estimate(struct generator *generator, struct arnoldi *arnoldi)
     }
     generator->spectrum = dense_spectrum(arnoldi_matrix(arnoldi));
     generator->frequency = generator_radius(generator);
+    /* Beside a very stiff mode, slow growth or ringing cannot be told from rounding. */
+    const double noise = resolution * generator->frequency;
+    if (fabs(generator->spectrum.right) < noise)
+        generator->spectrum.right = 0;
+    if (generator->spectrum.height < noise)
+        generator->spectrum.height = 0;
     if (is_self_adjoint(generator, arnoldi))
         generator->frequency = generator->spectrum.height = 0;
 }
