@@ -29,7 +29,7 @@ static const struct reach {
     [PROPAGATOR_LEJA] = {3000, 4},
     [PROPAGATOR_KRYLOV] = {100, 20},
     [PROPAGATOR_SHIFT_INVERT] = {INFINITY, 10},
-    [PROPAGATOR_CHEBYSHEV] = {40000, 160},
+    [PROPAGATOR_CHEBYSHEV] = {600000, 3000},
 };
 
 static const struct explicit_scheme {

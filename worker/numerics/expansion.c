@@ -9,12 +9,17 @@ static const double margin = 1.03;
 
 /* Limits on a step's length times the ellipse's half-axes, so that the series fits its arrays, and
  * the table has few pieces. Real Leja points reach only a little way off the axis. */
-static const double faber_depth = 20000, faber_height = 800, recorded_height = 160;
+static const double faber_depth = 300000, faber_height = 3000, table_turn = 160;
 static const double leja_depth = 1600, leja_height = 4;
 static const double most_growth = 4;
 
 /* Sixteen terms resolve exp(z) to 1e-11 over so many units of decay, or radians. */
 static const double piece_decay = 6, piece_turn = 5;
+
+/* On the ellipse, a mode of frequency ω decays at a ω² / 2b² or faster, so after a time τ only
+ * those below b √(ringing / a τ) are left. This allows for twice that. A mode further outside makes
+ * the basis grow until the step fails, unless it turns less than `stray_turn` in the whole step. */
+static const double ringing = 200, stray_turn = 40;
 
 void expansion_alloc(struct expansion *expansion, struct arena *arena)
 {
@@ -47,8 +52,11 @@ double expansion_longest(const struct expansion *expansion, struct spectrum spec
     if (expansion->leja)
         return fit(fit(longest, ellipse.a, leja_depth), spectrum.height, leja_height);
     /* The degree grows with both axes at once. */
-    return fit(fit(longest, ellipse.a / faber_depth + ellipse.b / faber_height, 1), spectrum.height,
-               records ? recorded_height : faber_height);
+    const double held = fit(longest, ellipse.a / faber_depth + ellipse.b / faber_height, 1);
+    if (!records || spectrum.height * held <= table_turn)
+        return held;
+    const double root = (table_turn - stray_turn) / (2 * ellipse.b);
+    return fmin(held, fmax(table_turn / spectrum.height, root * root * ellipse.a / ringing));
 }
 
 /* The coefficients at some times, a row for each. */
@@ -62,16 +70,24 @@ static void evaluate(struct expansion *expansion, const double *times, struct bl
         leja_convert(expansion->leja, expansion->count, faber, rows);
 }
 
-/* Pieces double in width as the fast modes die, but stay short enough for the oscillating ones. */
+/* Pieces double in width as the fast modes die, but stay short enough for those that still turn. */
+static double piece_width(const struct expansion *expansion, double from)
+{
+    const struct ellipse ellipse = expansion->ellipse;
+    const double length = expansion->length, depth = ellipse.a * length;
+    double turn = expansion->spectrum.height * length;
+    if (from > 0)
+        turn = fmin(turn, stray_turn + ellipse.b * length * sqrt(ringing / (depth * from)));
+    const double width = fmax(from, piece_decay / (2 * depth));
+    return fit(fmin(width, 1 / (double)expansion->least_pieces), turn, piece_turn);
+}
+
 static bool tabulate(struct expansion *expansion, struct error *err)
 {
     const double length = expansion->length;
-    const double first = piece_decay / (2 * expansion->ellipse.a * length);
-    const double widest =
-        fit(1 / (double)expansion->least_pieces, expansion->spectrum.height * length, piece_turn);
     curve_reset(&expansion->table, expansion->count);
     for (double from = 0; from < 1;) {
-        const double to = fmin(from + fmin(fmax(from, first), widest), 1);
+        const double to = fmin(from + piece_width(expansion, from), 1);
         double times[LEGENDRE_TERMS];
         for (size_t i = 0; i < LEGENDRE_TERMS; i++)
             times[i] = length * interval_time(from, to, expansion->rule.node[i]);

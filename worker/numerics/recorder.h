@@ -8,7 +8,7 @@
 #include "worker/numerics/projection.h"
 
 enum {
-    RECORDER_BASIS = 2048 /* the most basis vectors in a step */
+    RECORDER_BASIS = 8192 /* the most basis vectors in a step */
 };
 
 enum tap_use {
