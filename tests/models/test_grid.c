@@ -110,6 +110,21 @@ static void advection_diffusion_acts_as_its_definition(void **state)
     }
 }
 
+/* Large enough for wide panels in the factors, and for more than one neighbourhood of them. */
+static void a_large_symmetric_solve_undoes_its_product(void **state)
+{
+    struct model *model = on_grid(*state, MODEL_ADVECTION_DIFFUSION, (size_t[]){700, 25}, 1);
+    const double *x = randoms(*state, model->size);
+    double *y = zeros(*state, model->size);
+    struct error err;
+    assert_true(model->operations->set_parameters(model, (double[]){0, 1}, &err));
+    model->operations->product(model, false,
+                               &(struct product){.alpha = -0.1, .beta = 1, .x = x, .out = y});
+    assert_true(model->operations->shifted_solve(model, false, 0.1, y, &err));
+    assert_near(model->size, y, x, 1e-11);
+    model->operations->destroy(model);
+}
+
 static void assert_burgers_at(struct scene *scene, struct model *model, double d)
 {
     const struct model_operations *call = model->operations;
@@ -162,6 +177,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         SCENE_TEST(advection_diffusion_acts_as_its_definition),
+        SCENE_TEST(a_large_symmetric_solve_undoes_its_product),
         SCENE_TEST(burgers_acts_as_its_definition_and_its_differences),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

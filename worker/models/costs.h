@@ -1,5 +1,6 @@
-/* The seconds that models count for their work, as measured by bench/kernels on a 2 GHz Xeon with
- * AVX-512. Choices rest on their ratios, which vary less between machines than they do. */
+/* The seconds that models count for their work, at best: on a 2 GHz Xeon with AVX-512, with the
+ * data in its cache. bench/kernels prints them beside measurements. Choices rest on their ratios,
+ * which vary less between machines than they do. */
 #pragma once
 
 static const double COST_CALL = 3e-8;    /* of any product or solve, however small */

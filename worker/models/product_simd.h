@@ -36,6 +36,7 @@ SIMD_INLINE void product_finish(const struct product *p, size_t i, size_t count,
             (p).extra = (p).sum = NULL;                                                            \
             __VA_ARGS__;                                                                           \
         } else {                                                                                   \
+            (p).previous = NULL;                                                                   \
             __VA_ARGS__;                                                                           \
         }                                                                                          \
     } while (0)

@@ -27,11 +27,11 @@ struct plugin {
 
 /* Loads the library, matches the job's parameters, options and objective to it, and creates the
  * instance. */
-bool plugin_bind(struct plugin *plugin, const char *plugin_dir, struct error *err);
+bool plugin_bind(struct plugin *self, const char *plugin_dir, struct error *err);
 
 /* The arguments for one callback. */
-struct paradj_point plugin_point(struct plugin *plugin, double t, const double *q);
+struct paradj_point plugin_point(struct plugin *self, double t, const double *q);
 
 /* What that callback's status means, with its message in `err` unless it succeeded. */
-enum model_result plugin_result(const struct paradj_point *at, const struct plugin *plugin,
+enum model_result plugin_result(const struct paradj_point *at, const struct plugin *self,
                                 const char *callback, enum paradj_status status, struct error *err);

@@ -111,8 +111,10 @@ static bool find_scale(const struct matrix *a, const double *d, double *scale,
         for (size_t k = a->start[i]; k < a->start[i + 1]; k++)
             b.rows.value[k] = weighted_square(a, d, i, k);
     }
-    if (!matrix_transpose(&b.rows, &b.columns, scratch, err))
+    struct matrix columns;
+    if (!matrix_transpose(&b.rows, &columns, scratch, err))
         return false;
+    b.columns = columns;
 
     const double before = total_length(&b);
     bool changed = true;

@@ -203,7 +203,9 @@ void factor_release(struct factor *factor, struct analysis *a)
     if (lu)
         klu_free_numeric(&lu, &a->common);
     free(factor->ldl);
-    *factor = (struct factor){0};
+    factor->lu = NULL;
+    factor->ldl = NULL;
+    factor->bytes = 0;
 }
 
 void factor_solve(const struct factor *factor, struct analysis *a, bool transposed, double *x)
