@@ -1,5 +1,7 @@
 #include "client/print.h"
 
+#include "client/output/json_text.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -161,6 +163,7 @@ json_t *print_json_number(double number)
 
 void print_json(const json_t *value)
 {
-    (void)json_dumpf(value, stdout, JSON_INDENT(2) | JSON_ENCODE_ANY);
-    (void)putchar('\n');
+    char *text = json_text(value);
+    (void)puts(text ? text : "null");
+    free(text);
 }

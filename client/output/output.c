@@ -2,6 +2,7 @@
 
 #include "client/output/documents.h"
 #include "client/output/folder.h"
+#include "client/output/json_text.h"
 #include "client/output/layout.h"
 #include "client/output/report/report.h"
 #include "common/path.h"
@@ -88,27 +89,28 @@ static bool write_history(FILE *file, const void *content, struct error *err)
     return true;
 }
 
-struct document {
-    json_t *root;
-    size_t flags;
-};
-
-static bool write_document(FILE *file, const void *content, struct error *err)
+static bool write_line(FILE *file, const void *text, struct error *err)
 {
-    const struct document *document = content;
-    if (!document->root || json_dumpf(document->root, file, document->flags) != 0)
+    if (!text)
         return fail_memory(err);
-    (void)fputs("\n", file);
+    (void)fprintf(file, "%s\n", (const char *)text);
     return true;
 }
 
-/* Takes over the root. */
-static bool add_document(struct folder *folder, const char *name, json_t *root, size_t flags,
-                         struct error *err)
+/* Takes over the text, which is NULL if there was no memory for it. */
+static bool add_text(struct folder *folder, const char *name, char *text, struct error *err)
 {
-    const bool ok = folder_add(folder, name, write_document, &(struct document){root, flags}, err);
-    json_decref(root);
+    const bool ok = folder_add(folder, name, write_line, text, err);
+    free(text);
     return ok;
+}
+
+static char *sketches_text(const struct problem *problem, const struct outcome *outcome)
+{
+    json_t *sketches = document_sketches(problem, outcome);
+    char *text = json_dumps(sketches, JSON_COMPACT | JSON_REAL_PRECISION(SKETCH_DIGITS));
+    json_decref(sketches);
+    return text;
 }
 
 static void control_file(const struct problem *problem, struct path path, const char *subfolder,
@@ -170,8 +172,7 @@ static bool add_results(struct folder *folder, const struct problem *problem,
             add_controls(folder, "control", problem, results->controls, err) &&
             add_controls(folder, "start", problem, results->start, err) &&
             add_state(folder, problem, results, err) &&
-            add_document(folder, "report.json", document_sketches(problem, outcome),
-                         JSON_COMPACT | JSON_REAL_PRECISION(SKETCH_DIGITS), err));
+            add_text(folder, "report.json", sketches_text(problem, outcome), err));
 }
 
 static bool write_report(FILE *file, const void *folder, struct error *err)
@@ -197,8 +198,7 @@ bool output_write(const char *folder, const struct problem *problem, const struc
     if (!folder_open(&target, folder, FOLDER_REPLACE, err))
         return false;
     const bool ok = add_results(&target, problem, outcome, err) &&
-                    add_document(&target, "result.json", document_summary(problem, outcome),
-                                 JSON_INDENT(2), err) &&
+                    add_text(&target, "result.json", output_summary(problem, outcome), err) &&
                     (!output_has_report(problem, outcome) ||
                      folder_add(&target, "report.html", write_report, target.staging, err)) &&
                     folder_commit(&target, err);
@@ -225,7 +225,7 @@ bool output_report(const char *folder, struct error *err)
 char *output_summary(const struct problem *problem, const struct outcome *outcome)
 {
     json_t *summary = document_summary(problem, outcome);
-    char *text = summary ? json_dumps(summary, JSON_INDENT(2)) : NULL;
+    char *text = json_text(summary);
     json_decref(summary);
     return text;
 }
