@@ -8,23 +8,9 @@ from pathlib import Path
 import pytest
 from tools import need, run
 
-from harness import ROOT, Paradj, Pool
+from harness import ROOT
 
 BASE = "paradj-test-base"
-
-
-@pytest.fixture
-def paradj(tmp_path):
-    program = Paradj(tmp_path)
-    yield program
-    program.close()
-
-
-@pytest.fixture
-def pool(paradj):
-    started = Pool(paradj)
-    started.start_broker()
-    return started
 
 
 def make_base(folder):

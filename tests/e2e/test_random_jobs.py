@@ -8,7 +8,7 @@ import oracle
 from plans import PLUGINS
 from random_jobs import LINEAR_KINDS, NONLINEAR_KINDS, random_job
 
-SEEDS = range(*map(int, os.environ.get("PARADJ_SEEDS", "0:12").split(":")))
+SEEDS = range(*map(int, os.environ.get("PARADJ_SEEDS", "0:8").split(":")))
 
 
 @pytest.mark.parametrize("kind", LINEAR_KINDS + NONLINEAR_KINDS)

@@ -1,4 +1,4 @@
-"""Fixtures for the end-to-end tests. $PARADJ_BUILD names the build to test (default: build)."""
+"""Fixtures for the tests of the program. $PARADJ_BUILD names its build (default: build)."""
 
 import os
 
