@@ -12,15 +12,20 @@ LARGE_GRID = 1024
 
 
 def horizon(bench: Bench) -> list[Table]:
-    table = Table("horizon", ["2 workers", "Its horizon", "Ten times that", "Ratio"])
-    for name, pair in (
-        ("sensors", [cases.sensors(bench.folder, end=end) for end in (10, 100)]),
-        ("source", [cases.source(bench.folder, end=end) for end in (10, 100)]),
-        ("burgers", [cases.burgers(bench.folder, end=end) for end in (5, 50)]),
+    table = Table("horizon", ["2 workers", "rtol", "Its horizon", "Ten times that", "Ratio"])
+    for name, rtol, pair in (
+        ("sensors", 1e-6, [cases.sensors(bench.folder, end=end) for end in (10, 100)]),
+        ("source", 1e-6, [cases.source(bench.folder, end=end) for end in (10, 100)]),
+        ("burgers", 1e-6, [cases.burgers(bench.folder, end=end) for end in (5, 50)]),
+        ("burgers", 1e-2, [cases.burgers(bench.folder, end=end) for end in (5, 50)]),
     ):
-        short, long = bench.medians([partial(bench.run, case.job, 2) for case in pair])
-        ratio = times(long.seconds / short.seconds)
-        table.rows.append([f"`{name}`", seconds(short.seconds), seconds(long.seconds), ratio])
+        short, long = bench.medians([partial(bench.run, case.job, 2, rtol=rtol) for case in pair])
+        figures = [
+            seconds(short.seconds),
+            seconds(long.seconds),
+            times(long.seconds / short.seconds),
+        ]
+        table.rows.append([f"`{name}`", f"{rtol:.0e}", *figures])
     return [table]
 
 
