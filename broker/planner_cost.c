@@ -39,11 +39,15 @@ static double spend(const struct play *play, enum phase phase, struct slot slot,
     return slot.slowness * seconds;
 }
 
-/* An edge cuts a step in two, which adds half a step on either side. */
-static double solve_cost(const struct play *play, double whole, struct slot slot)
+/* An edge cuts a step in two. A solve that starts there from rest also has a transient to cross,
+ * which costs the exponential stepper one more of its long steps if it must follow the state. */
+static double solve_cost(const struct play *play, double whole, struct slot slot, bool from_rest)
 {
-    const bool is_cut = play->plan->partitions > 1 || play->plan->windows > 1;
-    return whole * (slot.share + (is_cut ? 0.5 / fmax(play->model->survey->steps, 1) : 0));
+    const struct survey *survey = play->model->survey;
+    if (play->plan->partitions == 1 && play->plan->windows == 1)
+        return whole;
+    const bool follows = survey->trajectory_bytes > 0 && !stepper_is_explicit(survey->stepper);
+    return whole * (slot.share + (from_rest && follows ? 1.5 : 0.5) / fmax(survey->steps, 1));
 }
 
 static double leap_cost(const struct pass_costs *costs, struct slot slot)
@@ -66,7 +70,8 @@ static double play_direct(const struct play *play, size_t partition, double *sen
     const bool sweeps = cost_sweeps(play->model->problem, play->plan);
     const double whole = sweeps && survey->sweep > 0 ? survey->sweep : survey->direct.solve;
     const double solve =
-        spend(play, PHASE_DIRECT_INHOMOGENEOUS, slot, solve_cost(play, whole, slot));
+        spend(play, PHASE_DIRECT_INHOMOGENEOUS, slot,
+              solve_cost(play, whole, slot, play->plan->algorithm != ALGORITHM_HYBRID));
     if (partition == 0 || play->plan->algorithm == ALGORITHM_HYBRID)
         return *sent = arrival + solve;
     *sent = fmax(arrival, solve);
@@ -93,7 +98,7 @@ static double play_loop(const struct play *play)
     double sent = 0, tail = 0, end = 0;
     for (size_t p = 0; p <= last; p++) {
         const struct slot slot = slot_of(play, p);
-        const double solve = solve_cost(play, costs->solve, slot);
+        const double solve = solve_cost(play, costs->solve, slot, true);
         const double ready =
             play_direct(play, p, &sent) + spend(play, PHASE_ADJOINT_INHOMOGENEOUS, slot, solve);
         if (p < last) {

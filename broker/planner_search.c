@@ -78,7 +78,10 @@ static double best_slope(struct search *search)
 {
     const struct survey *survey = search->model.survey;
     const struct pass_costs *passes[] = {&survey->direct, &survey->adjoint};
-    struct survey ratios = {.steps = survey->steps, .sweeps = survey->sweeps};
+    struct survey ratios = {.stepper = survey->stepper,
+                            .steps = survey->steps,
+                            .trajectory_bytes = survey->trajectory_bytes,
+                            .sweeps = survey->sweeps};
     struct pass_costs *scaled[] = {&ratios.direct, &ratios.adjoint};
     const double unit = survey->direct.solve / 1024; /* so large that messages do not count */
     for (size_t i = 0; i < 2; i++) {
