@@ -7,6 +7,9 @@
  * covers a survey's error, and leaves workers that would add little to other jobs. */
 static const double worth_more_workers = 0.95;
 
+/* Leaving `serial` must promise more, since busy cores slow each other through the cache. */
+static const double worth_a_second_worker = 0.88;
+
 enum {
     TENT_SLOPES = 4 /* tried, besides none */
 };
@@ -140,7 +143,8 @@ static void try_layout(struct search *search, enum algorithm algorithm, size_t c
     /* The worker that made the survey is ready; the others are not, which a single run feels. */
     if (count > 1 && model->problem->task != TASK_OPTIMIZE)
         seconds += model->survey->setup;
-    const double margin = count > search->best.partitions ? worth_more_workers : 1;
+    const double worth = search->best.partitions == 1 ? worth_a_second_worker : worth_more_workers;
+    const double margin = count > search->best.partitions ? worth : 1;
     if (search->best.partitions == 0 || seconds < margin * search->best_seconds)
         keep_trial(search, seconds);
 }
