@@ -5,8 +5,11 @@
 
 enum {
     MOST_WINDOWS = 4096,
-    /* The states that a partition needs for the shortest window, in its parts and a twin's. */
-    LEAST_STATES = 6 * LEGENDRE_TERMS,
+    /* States for each partition: too few to be worth a try, a short window's usual number, and
+     * enough for any model's two parts and a twin. */
+    HOPELESS_STATES = 12,
+    USUAL_STATES = 2 * LEGENDRE_TERMS,
+    AMPLE_STATES = 6 * LEGENDRE_TERMS,
 };
 
 /* Steps are held to a part of rtol, since the gradient compounds the errors of two solves. Below
@@ -44,21 +47,22 @@ static enum verdict review_memory(const struct problem *problem, const struct sh
     const double limit = (double)total->memory_limit, needed = (double)total->memory_needed;
     const bool is_free = asked->checkpoints == CHECKPOINTS_AUTO;
     const double kept = state * (is_free ? 1 : asked->checkpoints);
-    const double least = LEAST_STATES * state * (double)plan->partitions + kept;
+    const double layer = state * (double)plan->partitions;
     if (asked->windows > 0 || !(is_free || asked->schedule == SCHEDULE_REVOLVE) ||
         plan->windows >= MOST_WINDOWS)
         return refuse_memory(total, needed, err);
-    if (limit < least)
-        return refuse_memory(total, fmin(needed, least), err);
+    if (limit < HOPELESS_STATES * layer + kept)
+        return refuse_memory(total, fmin(needed, AMPLE_STATES * layer + kept), err);
 
     const double whole = window_margin * fmax(needed - state * plan->checkpoints, needed / 2) *
                          (double)plan->windows;
-    size_t windows = plan->windows + 1 + plan->windows / 4;
+    size_t windows = plan->windows + 1 + plan->windows / 2;
     double checkpoints = asked->checkpoints;
     for (;; windows++) {
         if (is_free)
             checkpoints =
-                fmin((double)windows - 1, fmax(floor(fmin(limit / 2, limit - least) / state), 1));
+                fmin((double)windows - 1,
+                     fmax(floor(fmin(limit / 2, limit - USUAL_STATES * layer) / state), 1));
         if (whole / (double)windows + checkpoints * state <= limit || windows >= MOST_WINDOWS)
             break;
     }
