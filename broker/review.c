@@ -4,12 +4,13 @@
 #include <math.h>
 
 enum {
+    MANY_WINDOWS = 32, /* if so many overflow a scant memory, more will hardly help */
     MOST_WINDOWS = 4096,
     /* States for each partition: too few to be worth a try, a short window's usual number, and
      * enough for any model's two parts and a twin. */
     HOPELESS_STATES = 12,
     USUAL_STATES = 2 * LEGENDRE_TERMS,
-    AMPLE_STATES = 6 * LEGENDRE_TERMS,
+    AMPLE_STATES = 8 * LEGENDRE_TERMS,
 };
 
 /* Steps are held to a part of rtol, since the gradient compounds the errors of two solves. Below
@@ -51,8 +52,9 @@ static enum verdict review_memory(const struct problem *problem, const struct sh
     if (asked->windows > 0 || !(is_free || asked->schedule == SCHEDULE_REVOLVE) ||
         plan->windows >= MOST_WINDOWS)
         return refuse_memory(total, needed, err);
-    if (limit < HOPELESS_STATES * layer + kept)
-        return refuse_memory(total, fmin(needed, AMPLE_STATES * layer + kept), err);
+    const double ample = AMPLE_STATES * layer + kept;
+    if (limit < HOPELESS_STATES * layer + kept || (plan->windows >= MANY_WINDOWS && limit < ample))
+        return refuse_memory(total, fmin(needed, ample), err);
 
     const double whole = window_margin * fmax(needed - state * plan->checkpoints, needed / 2) *
                          (double)plan->windows;

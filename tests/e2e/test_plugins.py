@@ -246,3 +246,19 @@ def test_the_examples_pass_their_own_check(paradj, plugins, example):
     short = sets(task="check", time__end=0.01, objective="[{kind: terminal}]")
     result = paradj.run(example / "job.yaml", *plugins, *short)
     assert result.summary["status"] == "done"
+
+
+def test_a_plugins_own_dependence_on_time_is_resolved(paradj, plugins):
+    job = {
+        "task": "gradient",
+        "model": {"kind": "plugin", "name": "pulsed", "size": 1, "parameters": {"drive": 0}},
+        "time": {"end": 10},
+        "initial": 1,
+        "objective": [{"kind": "plugin"}],
+        "controls": {"model.parameters.drive": {}},
+    }
+    result = paradj.run(job, *plugins)
+    area = 0.03 * np.sqrt(np.pi)
+    slope = area / 50 * (1 - np.cos(50 * 7.3) * np.exp(-((50 * 0.03 / 2) ** 2)))
+    assert result.objective == pytest.approx(area, rel=1e-6)
+    assert result.gradient["model.parameters.drive"] == pytest.approx(slope, rel=1e-5)

@@ -20,6 +20,7 @@ endfunction()
 
 paradj_test_plugin(chain plugins/chain.c)
 paradj_test_plugin(square plugins/square.c)
+paradj_test_plugin(pulsed plugins/pulsed.c)
 paradj_test_plugin(future plugins/square.c VERSION=2)
 paradj_test_plugin(partial plugins/square.c ADJOINT=NULL)
 paradj_test_plugin(nameless plugins/square.c TABLE=other_name)

@@ -122,6 +122,11 @@ static bool hand_on_sweep(struct partition *p, const double *state, bool is_fina
 static bool end_sweep(struct partition *p, const double *state, struct error *err)
 {
     struct iteration *iteration = &p->iteration;
+    if (p->start_is_final && context_is_void(p->context)) {
+        if (!iterative_count(p->context, &p->slot, iteration, p->start, err))
+            return false;
+        state = p->context->march->state;
+    }
     if (!iterative_judge(p->context, &p->slot, iteration, p->start_is_final, err))
         return false;
     if (iteration->sweeps > p->share.sweeps)

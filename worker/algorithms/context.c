@@ -79,7 +79,9 @@ static bool open_workspace(struct context *context, struct error *err)
     const size_t tap_count = larger(context->measure_count, problem->control_count);
     context->march = march_new(context_size(context), larger(widest, tap_rows), components, arena);
     context->work = block_alloc(context_size(context), (size_t)3 * LEGENDRE_TERMS, arena);
-    context->parameter_work = arena_doubles(arena, 2, problem->equation.parameter_count);
+    context->parameter_work = arena_doubles(arena, 1, problem->equation.parameter_count + 1);
+    context->samples =
+        arena_doubles(arena, LEGENDRE_TERMS + 1, problem->equation.parameter_count + 1);
     context->loads = arena_alloc(arena, problem->term_count, sizeof *context->loads);
     context->tests = arena_alloc(arena, problem->control_count, sizeof(const struct curve *));
     context->taps = arena_alloc(arena, tap_count, sizeof *context->taps);

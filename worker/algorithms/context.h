@@ -34,8 +34,9 @@ struct context {
     size_t held, limit;
 
     /* Room to work in, for one stage at a time. */
-    struct block work; /* 3 LEGENDRE_TERMS states */
-    double *parameter_work;
+    struct block work;      /* 3 LEGENDRE_TERMS states */
+    double *parameter_work; /* one number more than there are parameters */
+    double *samples;        /* that, LEGENDRE_TERMS + 1 times */
     struct load *loads;
     struct tap *taps;
     size_t tap_count;

@@ -17,6 +17,7 @@ struct engine {
     struct arena arena;
     struct timetable timetables[2]; /* without an adjoint, and with one */
     struct partition **partitions;  /* NULL until adopted */
+    bool has_run;                   /* a stage of this evaluation */
 };
 
 struct engine *engine_new(struct problem *problem, const struct engine_options *options,
@@ -46,7 +47,6 @@ static void drop_plan(struct engine *engine)
     arena_release(&engine->arena);
     engine->partitions = NULL;
     engine->timetables[0] = engine->timetables[1] = (struct timetable){0};
-    context->held = 0;
 }
 
 void engine_destroy(struct engine *engine)
@@ -158,6 +158,10 @@ bool engine_begin(struct engine *engine, const struct evaluation *evaluation, st
         !schedule_passes(plan->windows, (size_t)plan->checkpoints, evaluation->wants_gradient,
                          timetable, &engine->arena, err))
         return false;
+    engine->has_run = false;
+    for (size_t i = 0; i < plan->partitions; i++)
+        if (engine->partitions[i])
+            engine->partitions[i]->timetable = NULL;
     controls_write(context->problem, evaluation->controls);
     return scenario_update(&context->scenario, context->march, err);
 }
@@ -183,9 +187,23 @@ struct stage engine_next(const struct engine *engine, size_t partition)
     return partition_next(engine->partitions[partition]);
 }
 
+/* Those of earlier evaluations that have since moved to other workers. */
+static void drop_idle_partitions(struct engine *engine)
+{
+    for (size_t i = 0; i < engine->context.plan.partitions; i++) {
+        if (engine->partitions[i] && !engine->partitions[i]->timetable) {
+            partition_release(engine->partitions[i]);
+            engine->partitions[i] = NULL;
+        }
+    }
+}
+
 bool engine_run(struct engine *engine, size_t partition, const double *values, size_t count,
                 struct error *err)
 {
+    if (!engine->has_run)
+        drop_idle_partitions(engine);
+    engine->has_run = true;
     return partition_run(engine->partitions[partition], values, count, err);
 }
 

@@ -1,6 +1,7 @@
 #include "worker/algorithms/gradient.h"
 
 #include "common/path.h"
+#include "worker/algorithms/quadrature.h"
 #include "worker/algorithms/series.h"
 
 #include <math.h>
@@ -67,15 +68,41 @@ static bool integrate_parameters(struct context *context, const struct blend *tr
     return true;
 }
 
+struct sampler {
+    struct context *context;
+    const struct curve *trajectory;
+};
+
+static bool sample_parameters(void *data, double t, double *values, struct error *err)
+{
+    const struct sampler *sampler = data;
+    const struct context *context = sampler->context;
+    const struct march *march = context->march;
+    struct model *model = context->scenario.model;
+    const size_t piece = curve_find(sampler->trajectory, t);
+    double *q = context->work.data, *lambda = block_vector(context->work, 1);
+    series_value(model->size, piece_block(sampler->trajectory, piece),
+                 curve_position(sampler->trajectory, piece, t), q);
+    series_value(model->size, march->series, interval_position(march->from, march->clock, -t),
+                 lambda);
+    memset(values, 0, context->problem->equation.parameter_count * sizeof *values);
+    return model->operations->parameter_gradient(model, t, q, lambda, values, err);
+}
+
 static bool add_parameter_window(struct context *context, const struct slot *slot,
                                  struct share *share, struct error *err)
 {
     const struct blend trajectory = slot_trajectory(slot);
     const double end = -context->march->from;
+    const struct integrand integrand = {context->problem->equation.parameter_count,
+                                        sample_parameters,
+                                        &(struct sampler){context, trajectory.parts[0]}};
     memset(context->parameter_work, 0, context->problem->equation.parameter_count * sizeof(double));
     for (double from = -context->march->clock; from < end;) {
         const double to = blend_next_edge(&trajectory, from, end);
-        if (!integrate_parameters(context, &trajectory, from, to, err))
+        if (!(context->march->flow.may_pulse
+                  ? quadrature_add(context, &integrand, from, to, context->parameter_work, err)
+                  : integrate_parameters(context, &trajectory, from, to, err)))
             return false;
         from = to;
     }

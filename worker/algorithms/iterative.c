@@ -16,10 +16,10 @@ enum {
 static const double sweep_share = 0.25, settled_change = 4;
 static const double runaway_growth = 1e4;
 
-void iteration_release(struct iteration *iteration)
+void iteration_release(struct iteration *iteration, struct context *context)
 {
-    curve_release(&iteration->previous.curve);
-    curve_release(&iteration->remainder.curve);
+    store_release(&iteration->previous, context);
+    store_release(&iteration->remainder, context);
 }
 
 static void exchange(struct store *a, struct store *b)
@@ -62,6 +62,16 @@ static bool blame_sweeps(const struct context *context, const struct slot *slot,
     return false;
 }
 
+/* Stands in for a solve once memory has run out, and iterates mean nothing. NULL is zero. */
+static bool stand_still(const struct context *context, const double *state)
+{
+    if (state)
+        memcpy(context->march->state, state, context_size(context) * sizeof *state);
+    else
+        memset(context->march->state, 0, context_size(context) * sizeof *state);
+    return true;
+}
+
 /* Other slots share the model, so each stage freezes the Jacobian anew. */
 static bool freeze(struct context *context, const struct slot *slot,
                    const struct iteration *iteration, enum part part, struct flow *flow,
@@ -99,6 +109,15 @@ static bool sample_remainder(struct context *context, const struct slot *slot,
     return result == MODEL_DONE;
 }
 
+/* As in field_reach. */
+static double reach(const struct context *context, double from, double end)
+{
+    const double longest = context->problem->duration / FEWEST_WATCHFUL_STEPS;
+    return context->problem->equation.kind == MODEL_PLUGIN && end - from > 1.1 * longest
+               ? from + longest
+               : end;
+}
+
 static bool find_remainder(struct context *context, const struct slot *slot,
                            struct iteration *iteration, struct error *err)
 {
@@ -107,7 +126,7 @@ static bool find_remainder(struct context *context, const struct slot *slot,
     for (size_t piece = 0; piece < iterate->pieces; piece++) {
         const double end = iterate->edge[piece + 1],
                      shortest = (end - iterate->edge[piece]) / MOST_SPLITS;
-        for (double from = iterate->edge[piece], to = end; from < end;) {
+        for (double from = iterate->edge[piece], to = reach(context, from, end); from < end;) {
             bool resolved = false;
             if (!sample_remainder(context, slot, iterate, from, to, &resolved, err))
                 return false;
@@ -119,7 +138,7 @@ static bool find_remainder(struct context *context, const struct slot *slot,
                               block_part(context->work, 0, LEGENDRE_TERMS), NULL, err))
                 return false;
             from = to;
-            to = end;
+            to = reach(context, from, end);
         }
     }
     return true;
@@ -139,7 +158,7 @@ static bool solve_sweep(struct context *context, struct slot *slot, struct itera
         !find_remainder(context, slot, iteration, err))
         return false;
     if (context_is_void(context))
-        return true;
+        return stand_still(context, start);
     context->scenario.loads[flow.load_count++] =
         (struct load){{.parts = {&iteration->remainder.curve}}, &identity, 1};
     if (!direct_store(context, slot, &flow, PART_INHOMOGENEOUS, start, iteration->sweeps > 1, err))
@@ -152,6 +171,8 @@ bool iterative_sweep(struct context *context, struct slot *slot, struct iteratio
                      const double *start, struct error *err)
 {
     iteration->sweeps++;
+    if (context_is_void(context))
+        return stand_still(context, start);
     exchange(&slot->parts[0], &iteration->previous);
     store_reset(&slot->parts[0], context_size(context));
     return solve_sweep(context, slot, iteration, start, err) ||
@@ -162,6 +183,8 @@ bool iterative_leap(struct context *context, struct slot *slot, struct iteration
                     const double *change, struct error *err)
 {
     struct flow flow;
+    if (context_is_void(context))
+        return stand_still(context, NULL);
     return (freeze(context, slot, iteration, PART_HOMOGENEOUS, &flow, err) &&
             direct_leap(context, slot, &flow, change, err)) ||
            blame_sweeps(context, slot, iteration, err);
@@ -201,8 +224,24 @@ static bool solve_fill(struct context *context, struct slot *slot, struct iterat
 bool iterative_fill(struct context *context, struct slot *slot, struct iteration *iteration,
                     const double *change, struct error *err)
 {
+    if (context_is_void(context))
+        return stand_still(context, NULL);
     return solve_fill(context, slot, iteration, change, err) ||
            blame_sweeps(context, slot, iteration, err);
+}
+
+bool iterative_count(struct context *context, struct slot *slot, struct iteration *iteration,
+                     const double *start, struct error *err)
+{
+    struct flow flow = direct_flow(context, PART_INHOMOGENEOUS, 0);
+    flow.accuracy.tolerance *= sweep_share;
+    store_reset(&slot->parts[0], context_size(context));
+    if (!direct_store(context, slot, &flow, PART_INHOMOGENEOUS, start, false, err))
+        return false;
+    /* The iterates' meshes are finer than the solution's, and a remainder keeps all its terms. */
+    context_charge(context, &iteration->previous.mark, 2 * slot->parts[0].bytes);
+    context_charge(context, &iteration->remainder.mark, 4 * slot->parts[0].bytes);
+    return true;
 }
 
 /* The largest change on any piece, relative to the state there, or to a hundredth of its peak. */

@@ -15,7 +15,7 @@ struct iteration {
     bool has_converged;
 };
 
-void iteration_release(struct iteration *iteration);
+void iteration_release(struct iteration *iteration, struct context *context);
 
 /* The first iterate is constant. */
 bool iterative_begin(struct context *context, struct slot *slot, struct iteration *iteration,
@@ -29,6 +29,10 @@ bool iterative_leap(struct context *context, struct slot *slot, struct iteration
                     const double *change, struct error *err);
 bool iterative_fill(struct context *context, struct slot *slot, struct iteration *iteration,
                     const double *change, struct error *err);
+
+/* Once memory has run out: solves the slot serially, and counts what its sweeps would hold. */
+bool iterative_count(struct context *context, struct slot *slot, struct iteration *iteration,
+                     const double *start, struct error *err);
 
 /* Ends a sweep. A slot converges only if its start `is_final`. Fails if it never will. */
 bool iterative_judge(struct context *context, struct slot *slot, struct iteration *iteration,

@@ -60,7 +60,8 @@ bool partition_alloc(struct partition *partition, struct context *context, struc
 void partition_release(struct partition *partition)
 {
     slot_release(&partition->slot, partition->context);
-    iteration_release(&partition->iteration);
+    iteration_release(&partition->iteration, partition->context);
+    partition->context->held -= partition->checkpoint_mark;
 }
 
 static void begin_pass(struct partition *partition)

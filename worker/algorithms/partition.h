@@ -26,7 +26,7 @@ enum action {
 
 struct partition {
     struct context *context;
-    const struct timetable *timetable;
+    const struct timetable *timetable; /* NULL while it has no part in the evaluation */
     struct mail mail;
     struct share share;
     double *gradient; /* the share's, when one is wanted */

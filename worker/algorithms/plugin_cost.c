@@ -1,23 +1,10 @@
 #include "worker/algorithms/plugin_cost.h"
 
 #include "worker/algorithms/gradient.h"
+#include "worker/algorithms/quadrature.h"
 
 #include <math.h>
 #include <string.h>
-
-enum {
-    MOST_HALVINGS = 30
-};
-
-/* The cost may vary in time faster than the state does, so the quadrature has its own steps. */
-struct quadrature {
-    struct context *context;
-    const struct gauss_rule *rule;
-    struct block series; /* the state on [from, to] */
-    double from, to;
-    double value, largest;
-    double *by_parameters; /* NULL if not wanted */
-};
 
 static bool check(enum model_result result, const struct context *context, double t,
                   struct error *err)
@@ -30,99 +17,98 @@ static bool check(enum model_result result, const struct context *context, doubl
     return result == MODEL_DONE;
 }
 
-/* With a weight, also adds that multiple of the derivative by the parameters. */
-static bool sample(struct quadrature *q, double t, double weight, double *value, struct error *err)
+static bool cost_at(struct context *context, const struct slot *slot, bool is_terminal, double t,
+                    struct cost cost, struct error *err)
 {
-    struct context *context = q->context;
     struct model *model = context->scenario.model;
-    const size_t count = context->problem->equation.parameter_count;
-    double *state = context->work.data,
-           *slope = weight != 0 ? context->parameter_work + count : NULL;
-    series_value(model->size, q->series, interval_position(q->from, q->to, t), state);
-    struct cost cost = {.by_parameters = slope};
-    cost.value = value;
-    if (!check(model->operations->running_cost(model, t, state, cost, err), context, t, err))
+    const struct curve *trajectory = &slot->parts[PART_INHOMOGENEOUS].curve;
+    const size_t piece = curve_find(trajectory, t);
+    double *q = context->work.data;
+    series_value(model->size, piece_block(trajectory, piece), curve_position(trajectory, piece, t),
+                 q);
+    return check(is_terminal ? model->operations->terminal_cost(model, t, q, cost, err)
+                             : model->operations->running_cost(model, t, q, cost, err),
+                 context, t, err);
+}
+
+struct account {
+    struct context *context;
+    const struct slot *slot;
+    bool differentiates;
+    double *sums;             /* the cost, and then its derivatives by the parameters */
+    double size, sensitivity; /* the sums of |cost| and of ‖∂cost/∂q‖ */
+};
+
+static bool running_cost(void *data, double t, double *values, struct error *err)
+{
+    const struct account *account = data;
+    struct cost cost = {0};
+    cost.value = values;
+    cost.by_parameters = account->differentiates ? values + 1 : NULL;
+    return cost_at(account->context, account->slot, false, t, cost, err);
+}
+
+/* Adds a sample to the account's sizes. */
+static bool weigh(struct account *account, bool is_terminal, double t, double weight,
+                  struct error *err)
+{
+    struct context *context = account->context;
+    double value = 0, *slope = block_vector(context->work, 1);
+    if (!cost_at(context, account->slot, is_terminal, t, (struct cost){&value, slope, NULL}, err))
         return false;
-    if (slope)
-        vector_add(count, weight, slope, q->by_parameters);
+    account->size += weight * fabs(value);
+    account->sensitivity += weight * vector_norm(context_size(context), NULL, slope);
     return true;
 }
 
-/* Adds the integral over a part of the piece, unless the integrand is unresolved there. */
-static bool try_part(struct quadrature *q, double from, double to, bool *resolved,
-                     struct error *err)
+static bool add_costs(struct account *account, struct error *err)
 {
-    double values[LEGENDRE_TERMS], tail = 0;
-    for (size_t i = 0; i < LEGENDRE_TERMS; i++) {
-        if (!sample(q, interval_time(from, to, q->rule->node[i]), 0, &values[i], err))
+    struct context *context = account->context;
+    const struct slot *slot = account->slot;
+    const struct model_operations *operations = context->scenario.model->operations;
+    const struct curve *trajectory = &slot->parts[PART_INHOMOGENEOUS].curve;
+    const size_t count = account->differentiates ? context->problem->equation.parameter_count : 0;
+    const struct integrand integrand = {1 + count, running_cost, account};
+    const struct cost last = {account->sums, NULL,
+                              account->differentiates ? account->sums + 1 : NULL};
+    memset(account->sums, 0, integrand.width * sizeof *account->sums);
+    if (operations->terminal_cost && slot->index + 1 == context->slots &&
+        !(cost_at(context, slot, true, slot->to, last, err) &&
+          weigh(account, true, slot->to, 1, err)))
+        return false;
+    for (size_t piece = 0; operations->running_cost && piece < trajectory->pieces; piece++) {
+        const double from = trajectory->edge[piece], to = trajectory->edge[piece + 1];
+        if (!quadrature_add(context, &integrand, from, to, account->sums, err) ||
+            !weigh(account, false, (from + to) / 2, to - from, err))
             return false;
-        q->largest = fmax(q->largest, fabs(values[i]));
-    }
-    for (size_t k = LEGENDRE_TERMS - 2; k < LEGENDRE_TERMS; k++)
-        tail += fabs(vector_dot(LEGENDRE_TERMS, q->rule->analysis[k], values));
-    *resolved = !(tail > fmax(q->context->plan.rtol, 1e-12) * q->largest) ||
-                to - from <= ldexp(q->to - q->from, -MOST_HALVINGS) || pace_is_sliver(from, to);
-    for (size_t i = 0; *resolved && i < LEGENDRE_TERMS; i++) {
-        const double weight = q->rule->weight[i] * (to - from) / 2;
-        q->value += weight * values[i];
-        if (q->by_parameters &&
-            !sample(q, interval_time(from, to, q->rule->node[i]), weight, NULL, err))
-            return false;
-    }
-    return true;
-}
-
-static bool integrate_piece(struct quadrature *q, struct error *err)
-{
-    double length = q->to - q->from;
-    for (double from = q->from; from < q->to;) {
-        const double to = from + 1.01 * length < q->to ? from + length : q->to;
-        bool resolved = false;
-        if (!try_part(q, from, to, &resolved, err))
-            return false;
-        length = (to - from) * (resolved ? 2 : 0.5);
-        from = resolved ? to : from;
     }
     return true;
-}
-
-static bool terminal_cost(struct context *context, const struct slot *slot, struct cost cost,
-                          struct error *err)
-{
-    struct model *model = context->scenario.model;
-    curve_value(&slot->parts[PART_INHOMOGENEOUS].curve, slot->to, context->work.data);
-    return check(model->operations->terminal_cost(model, slot->to, context->work.data, cost, err),
-                 context, slot->to, err);
 }
 
 bool plugin_cost_add(struct context *context, const struct slot *slot, size_t term,
                      struct share *share, struct error *err)
 {
-    const struct model_operations *operations = context->scenario.model->operations;
-    const struct curve *trajectory = &slot->parts[PART_INHOMOGENEOUS].curve;
-    const size_t count = context->problem->equation.parameter_count;
-    const bool differentiates = share->gradient && context_has_control(context, PATH_PARAMETER);
-    struct quadrature q = {context, &context->rule,
-                           .by_parameters = differentiates ? context->parameter_work : NULL};
-    memset(context->parameter_work, 0, count * sizeof *context->parameter_work);
-    if (operations->terminal_cost && slot->index + 1 == context->slots &&
-        !terminal_cost(context, slot,
-                       (struct cost){.value = &q.value, .by_parameters = q.by_parameters}, err))
-        return false;
-    for (size_t piece = 0; operations->running_cost && piece < trajectory->pieces; piece++) {
-        q.series = piece_block(trajectory, piece);
-        q.from = trajectory->edge[piece];
-        q.to = trajectory->edge[piece + 1];
-        if (!integrate_piece(&q, err))
-            return false;
-    }
     const double weight = context->problem->terms[term].weight;
-    share->terms[term] += weight * q.value;
-    share->gauges[0].seen += fabs(weight * q.value);
-    if (differentiates)
-        gradient_add_parameters(context, weight, q.by_parameters, share);
-    return isfinite(q.value) || generator_fail(&context->scenario.direct, slot->to,
-                                               "the plugin's cost is not finite", err);
+    struct account account = {context,
+                              slot,
+                              share->gradient && context_has_control(context, PATH_PARAMETER),
+                              context->parameter_work,
+                              0,
+                              0};
+    if (!add_costs(&account, err))
+        return false;
+    share->terms[term] += weight * account.sums[0];
+    if (account.differentiates)
+        gradient_add_parameters(context, weight, account.sums + 1, share);
+
+    /* The gauge of a sum of squares that has the same size and slope. */
+    const double size = fmax(account.size, fabs(account.sums[0]));
+    share->gauges[0].seen += fabs(weight) * size;
+    if (size > 0)
+        share->gauges[0].whole += fabs(weight) * account.sensitivity * account.sensitivity /
+                                  (4 * size * (double)context_size(context));
+    return isfinite(account.sums[0]) || generator_fail(&context->scenario.direct, slot->to,
+                                                       "the plugin's cost is not finite", err);
 }
 
 bool plugin_cost_jump(struct context *context, const struct slot *slot, double weight,
@@ -131,7 +117,7 @@ bool plugin_cost_jump(struct context *context, const struct slot *slot, double w
     double *slope = block_vector(context->work, 1);
     if (!context->scenario.model->operations->terminal_cost)
         return true;
-    if (!terminal_cost(context, slot, (struct cost){.by_state = slope}, err))
+    if (!cost_at(context, slot, true, slot->to, (struct cost){.by_state = slope}, err))
         return false;
     vector_add(context_size(context), weight, slope, lambda);
     return true;

@@ -18,14 +18,14 @@ bool slot_alloc(struct slot *slot, const struct context *context, struct arena *
     return !arena->failed || fail_memory(err);
 }
 
-void slot_release(struct slot *slot, const struct context *context)
+void slot_release(struct slot *slot, struct context *context)
 {
     for (size_t part = 0; part < BLEND_PARTS; part++)
-        curve_release(&slot->parts[part].curve);
+        store_release(&slot->parts[part], context);
     for (size_t i = 0; slot->views && i < context->measure_count; i++) {
         for (size_t part = 0; part < BLEND_PARTS; part++)
-            curve_release(&slot->views[i].seen[part].curve);
-        curve_release(&slot->views[i].twin.curve);
+            store_release(&slot->views[i].seen[part], context);
+        store_release(&slot->views[i].twin, context);
     }
 }
 
@@ -129,6 +129,12 @@ void store_reset(struct store *store, size_t width)
 {
     curve_reset(&store->curve, width);
     store->bytes = 0;
+}
+
+void store_release(struct store *store, struct context *context)
+{
+    context->held -= store->mark;
+    curve_release(&store->curve);
 }
 
 bool store_append(struct store *store, struct context *context, double from, double to,

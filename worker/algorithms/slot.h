@@ -40,7 +40,7 @@ struct slot {
 
 bool slot_alloc(struct slot *slot, const struct context *context, struct arena *arena,
                 struct error *err);
-void slot_release(struct slot *slot, const struct context *context);
+void slot_release(struct slot *slot, struct context *context);
 
 /* Moves the slot, and empties it of all but the twins' values. Only a slot that `records` gets
  * readings. */
@@ -55,6 +55,7 @@ struct blend slot_trajectory(const struct slot *slot);
 struct blend slot_residual(const struct slot *slot, const struct context *context, size_t measure);
 
 void store_reset(struct store *store, size_t width);
+void store_release(struct store *store, struct context *context);
 
 /* Appends probe · series, or only counts it if the evaluation is void. The probe may be NULL. */
 bool store_append(struct store *store, struct context *context, double from, double to,

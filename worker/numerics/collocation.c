@@ -220,11 +220,14 @@ enum step_result collocation_advance(struct collocation *collocation, struct pro
                                      struct error *err)
 {
     const struct generator *generator = field->generator;
+    const size_t products = generator->products;
     struct step step = *interval;
     while (step.from < interval->to) {
         const double norm = generator_norm(generator, step.state);
         if (!generator_may_go_on(generator, step.from, norm, err))
             return STEP_FAILED;
+        if (step_is_hopeless(interval, step.from, generator->products - products))
+            return step_give_up(generator, step.from, err);
         step.to = pace_stop(&collocation->windows.pace, step.from,
                             field_reach(field, interval, step.from));
         struct attempt attempt = {

@@ -2,10 +2,6 @@
 
 #include <math.h>
 
-enum {
-    FEWEST_WATCHFUL_STEPS = 32
-};
-
 void field_alloc(struct field *field, size_t size, struct arena *arena)
 {
     field->along = block_alloc(size, LEGENDRE_TERMS, arena);

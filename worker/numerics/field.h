@@ -3,6 +3,10 @@
 
 #include "worker/numerics/step.h"
 
+enum {
+    FEWEST_WATCHFUL_STEPS = 32 /* over the horizon; see field_reach */
+};
+
 enum field_kind {
     FIELD_LINEAR,    /* x' = L x + s, for a linear model or a frozen Jacobian */
     FIELD_NONLINEAR, /* q' = R(t, q) + s */

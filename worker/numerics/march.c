@@ -69,7 +69,8 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
     const size_t n = generator_size(flow->generator);
     march->flow = *flow;
     march->request = *request;
-    march->from = march->clock = clock;
+    march->break_clock = march->from = march->clock = clock;
+    march->break_products = flow->generator->products;
     if (start)
         memmove(march->state, start, n * sizeof *start);
     else
@@ -98,6 +99,8 @@ bool march_begin(struct march *march, const struct flow *flow, const struct marc
 
 static void mark_break(struct march *march)
 {
+    march->break_clock = march->clock;
+    march->break_products = march->flow.generator->products;
     if (march->request.is_smooth)
         march->windows.pace = pace_from(march->flow.accuracy.horizon);
     march->windows.pace.at_break = march->collocation.windows.pace.at_break =
@@ -175,6 +178,9 @@ bool march_step(struct march *march, double stop, struct error *err)
 {
     const struct generator *generator = march->flow.generator;
     const size_t bytes = generator_size(generator) * sizeof *march->state;
+    const struct step since_break = {.from = march->break_clock, .accuracy = march->flow.accuracy};
+    if (step_is_hopeless(&since_break, march->clock, generator->products - march->break_products))
+        return step_give_up(generator, march->clock, err) != STEP_FAILED;
     const double limit = next_break(march, stop);
     const bool wants_series = march->request.wants_series;
     if (wants_series)

@@ -41,6 +41,8 @@ struct march {
     struct recorder recorder;
 
     struct windows windows;
+    double break_clock; /* of the last break, and the products until then */
+    size_t break_products;
     double *start;
     struct source source;
     struct source_scratch scratch; /* free for the caller between windows */

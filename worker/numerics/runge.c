@@ -103,6 +103,15 @@ static void hold_back(struct runge *runge, const struct generator *generator)
     }
 }
 
+/* How far a mode turns before it dies. A spectrum that the model knows fills an ellipse, in which
+ * the fast turns are damped; an estimate may hide an undamped one. */
+static double lasting_radians(const struct generator *generator, double horizon)
+{
+    const double depth = -generator->spectrum.left * horizon;
+    const bool is_damped = generator->model->operations->spectrum && depth > 8;
+    return generator->spectrum.height * horizon * (is_damped ? sqrt(8 / depth) : 1);
+}
+
 static double error_ratio(const struct runge *runge, const struct generator *generator,
                           const struct step *step, double before, double after)
 {
@@ -111,9 +120,10 @@ static double error_ratio(const struct runge *runge, const struct generator *gen
     const double undamped =
         radians / (radians + fabs(generator->spectrum.left) * accuracy->horizon + 1);
     const double margin = 1 + runge->scheme->phase_margin * undamped * undamped;
-    const double tolerance = fmax(local_share / margin * accuracy->tolerance * free_radians /
-                                      fmax(radians, free_radians),
-                                  1e-15);
+    const double tolerance =
+        fmax(local_share / margin * accuracy->tolerance * free_radians /
+                 fmax(lasting_radians(generator, accuracy->horizon), free_radians),
+             1e-15);
     const double scale = fmax(fmax(before, after), step_floor(step, generator));
     if (!isfinite(after))
         return NAN;

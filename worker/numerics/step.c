@@ -46,3 +46,11 @@ bool step_leaves_rest(const struct step *step, double norm)
 {
     return norm == 0 && share(step) <= 1e-12;
 }
+
+enum step_result step_give_up(const struct generator *generator, double clock, struct error *err)
+{
+    generator_fail(generator, clock,
+                   "the solution changes too fast to follow in a useful number of steps", err);
+    err->kind = ERROR_METHOD;
+    return STEP_FAILED;
+}

@@ -48,3 +48,6 @@ bool step_is_hopeless(const struct step *interval, double clock, size_t products
 /* Whether this is a very short step from a state of zero. Whatever sets the state moving, such a
  * step has no relative accuracy, and needs none. */
 bool step_leaves_rest(const struct step *step, double norm);
+
+/* Says so, as an ERROR_METHOD. */
+enum step_result step_give_up(const struct generator *generator, double clock, struct error *err);
