@@ -2,7 +2,7 @@
  * double over steps too short for it to lose digits. */
 #include "worker/models/models.h"
 #include "worker/numerics/march.h"
-#include "worker/numerics/spectrum.h"
+#include "worker/numerics/propagators/spectrum.h"
 
 #include <math.h>
 #include <setjmp.h>

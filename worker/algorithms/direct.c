@@ -1,6 +1,6 @@
 #include "worker/algorithms/direct.h"
 
-#include "worker/numerics/coarsen.h"
+#include "worker/numerics/curves/coarsen.h"
 
 #include <math.h>
 

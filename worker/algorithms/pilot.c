@@ -1,6 +1,6 @@
 #include "worker/algorithms/pilot.h"
 
-#include "worker/numerics/spectrum.h"
+#include "worker/numerics/propagators/spectrum.h"
 
 #include <math.h>
 #include <time.h>

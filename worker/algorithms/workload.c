@@ -1,6 +1,6 @@
 #include "worker/algorithms/workload.h"
 
-#include "worker/numerics/projection.h"
+#include "worker/numerics/curves/projection.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #include "worker/numerics/march.h"
 
-#include "worker/numerics/spectrum.h"
+#include "worker/numerics/propagators/spectrum.h"
 
 #include <float.h>
 #include <math.h>

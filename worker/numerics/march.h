@@ -4,9 +4,9 @@
  * enough for one Legendre series to hold it, however many steps that takes. */
 #pragma once
 
-#include "worker/numerics/collocation.h"
-#include "worker/numerics/runge.h"
-#include "worker/numerics/windows.h"
+#include "worker/numerics/curves/windows.h"
+#include "worker/numerics/steppers/collocation.h"
+#include "worker/numerics/steppers/runge.h"
 
 struct flow {
     enum field_kind kind;

@@ -1,8 +1,8 @@
 /* One step of x' = L x + s, as every propagator is given it. */
 #pragma once
 
-#include "worker/numerics/recorder.h"
-#include "worker/numerics/source.h"
+#include "worker/numerics/curves/recorder.h"
+#include "worker/numerics/curves/source.h"
 
 /* A state below this counts as zero: it is close to losing its digits to underflow. */
 #define VANISHED_NORM 1e-280
