@@ -50,6 +50,7 @@ def test_find_source_finds_both_leaks(paradj):
         assert np.hypot(np.average(x, weights=near) - x0, np.average(y, weights=near) - y0) < 0.1
 
 
+@pytest.mark.no_sanitizers  # long, and on no code of its own
 def test_heat_control_holds_the_temperature_within_its_bounds(paradj):
     power = run(paradj, "heat-control").control["forcing.heaters.signal"]
     mass, conduction, heaters, probes = (

@@ -83,6 +83,7 @@ def test_degenerate_and_unsymmetric_operators(paradj, a, mass, solver):
         pytest.param(1e3 * (np.eye(150, k=1) - np.eye(150, k=-1)), id="oscillating"),
     ],
 )
+@pytest.mark.no_sanitizers  # long, and on no code of its own
 def test_a_huge_operator_gives_the_right_answer_or_says_that_it_cannot(paradj, a, solver):
     job, reference = job_and_reference(a, None, solver)
     out = paradj.fresh_path("out")

@@ -205,6 +205,7 @@ def test_the_flame_example_has_the_true_gradient(paradj, plugins):
     assert gradient @ direction == pytest.approx(wanted, rel=1e-5)
 
 
+@pytest.mark.no_sanitizers  # long, and on no code of its own
 def test_the_enzyme_example_recovers_its_rates(paradj, plugins):
     control = paradj.run(ENZYME / "job.yaml", *plugins).control
     assert control["model.parameters.bind"] == pytest.approx(8000, rel=1e-2)

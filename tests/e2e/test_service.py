@@ -1,6 +1,7 @@
 """The broker as a process: durability, owners, scheduling and metrics, over TCP on loopback."""
 
 import csv
+import glob
 import resource
 import shutil
 import signal
@@ -245,7 +246,9 @@ def test_a_client_that_stops_reading_holds_up_nobody(pool):
     pool.start_workers(1)
     job = pool.submit(rod())
     watcher = pool.paradj.start("gradient", job, "--follow", "--out", "followed")
-    wait_for(lambda: any((pool.paradj.folder / "followed").rglob("*.npy")), "a first gradient")
+    # Unlike pathlib, glob bears folders that come and go while it looks.
+    pattern = f"{pool.paradj.folder}/followed/**/*.npy"
+    wait_for(lambda: glob.glob(pattern, recursive=True), "a first gradient")
     watcher.signal_group(signal.SIGSTOP)
     wait_for_iteration(pool, job, pool.status(job)["iteration"] + 20)
     assert_small_job_runs(pool)

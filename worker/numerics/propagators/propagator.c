@@ -94,11 +94,35 @@ static enum step_result stay_at_rest(const struct step *step, size_t n, struct e
                : STEP_FAILED;
 }
 
+/* A polynomial step has fed the recorder before it knows whether it was too long. */
+static bool is_all_or_nothing(const struct propagator *propagator, const struct step *interval)
+{
+    return interval->recorder && is_polynomial(propagator);
+}
+
+static enum step_result take_step(struct propagator *propagator, struct generator *generator,
+                                  const struct step *interval, struct step *step, double norm,
+                                  struct error *err)
+{
+    const size_t bytes = generator_size(generator) * sizeof *step->state;
+    const bool may_undo = is_all_or_nothing(propagator, interval);
+    if (may_undo && step->from == interval->from && step->to < interval->to)
+        memcpy(propagator->saved, step->state, bytes);
+    const enum step_result result =
+        is_polynomial(propagator)
+            ? polynomial_step(&propagator->polynomial, generator, step, norm, err)
+            : krylov_step(&propagator->krylov, generator,
+                          propagator->kind == PROPAGATOR_SHIFT_INVERT, step, err);
+    learn(propagator, step->to - step->from, result, !step->recorder || step->to == interval->to);
+    if (may_undo && result == STEP_TOO_LONG && step->from > interval->from)
+        memcpy(step->state, propagator->saved, bytes);
+    return result;
+}
+
 enum step_result propagator_advance(struct propagator *propagator, struct generator *generator,
                                     const struct step *interval, struct error *err)
 {
     const size_t products = generator->products;
-    const size_t bytes = generator_size(generator) * sizeof *interval->state;
     struct step step = *interval;
     if (propagator->kind == PROPAGATOR_SHIFT_INVERT)
         propagator->limit = propagator->opening;
@@ -114,19 +138,10 @@ enum step_result propagator_advance(struct propagator *propagator, struct genera
             step_is_hopeless(interval, step.from, generator->products - products))
             return give_up(propagator, generator, step.from, err);
 
-        /* A recorded interval is done as a whole or not at all. */
-        const bool is_whole = step.recorder && is_polynomial(propagator);
-        if (is_whole && step.from == interval->from && step.to < interval->to)
-            memcpy(propagator->saved, step.state, bytes);
         const enum step_result result =
-            is_polynomial(propagator)
-                ? polynomial_step(&propagator->polynomial, generator, &step, norm, err)
-                : krylov_step(&propagator->krylov, generator,
-                              propagator->kind == PROPAGATOR_SHIFT_INVERT, &step, err);
-        learn(propagator, step.to - step.from, result, !step.recorder || step.to == interval->to);
-        if (result == STEP_TOO_LONG && is_whole && step.from > interval->from)
-            memcpy(step.state, propagator->saved, bytes);
-        if (result == STEP_FAILED || (result == STEP_TOO_LONG && is_whole))
+            take_step(propagator, generator, interval, &step, norm, err);
+        if (result == STEP_FAILED ||
+            (result == STEP_TOO_LONG && is_all_or_nothing(propagator, interval)))
             return result;
         if (step.from == interval->from)
             propagator->opening = propagator->limit;

@@ -152,19 +152,11 @@ static double inspect(struct attempt *a)
     return step_leaves_rest(a->step, a->start_norm) ? 0 : a->fit.ratio;
 }
 
-static enum step_result try_step(struct attempt *a, struct error *err)
+static enum step_result iterate(struct attempt *a, struct error *err)
 {
     const struct collocation *c = a->collocation;
     const struct generator *generator = a->field->generator;
     double last_change = 0;
-    choose_nodes(a->collocation, a->step->to - a->step->from);
-    guess(a->collocation, generator_size(generator), a->step);
-    if (!freeze(a, err)) {
-        /* The guess may lie outside the model's domain, but the state itself must not. */
-        const bool has_guessed = c->trend_length > 0;
-        a->collocation->trend_length = 0;
-        return has_guessed && err->kind == ERROR_SOLVE ? STEP_TOO_LONG : STEP_FAILED;
-    }
     for (size_t sweep = 0; sweep < MOST_SWEEPS; sweep++) {
         a->sweeps = sweep + 1;
         enum step_result result = find_source(a, sweep, err);
@@ -192,6 +184,19 @@ static enum step_result try_step(struct attempt *a, struct error *err)
         last_change = change;
     }
     return STEP_TOO_LONG;
+}
+
+static enum step_result try_step(struct attempt *a, struct error *err)
+{
+    struct collocation *c = a->collocation;
+    choose_nodes(c, a->step->to - a->step->from);
+    guess(c, generator_size(a->field->generator), a->step);
+    if (freeze(a, err))
+        return iterate(a, err);
+    /* The guess may lie outside the model's domain, but the state itself must not. */
+    const bool has_guessed = c->trend_length > 0;
+    c->trend_length = 0;
+    return has_guessed && err->kind == ERROR_SOLVE ? STEP_TOO_LONG : STEP_FAILED;
 }
 
 static bool record(const struct collocation *c, const struct step *step, struct error *err)
