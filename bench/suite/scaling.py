@@ -43,7 +43,7 @@ def grid(bench: Bench) -> list[Table]:
 def memory(bench: Bench) -> list[Table]:
     """One run of each, since they are long."""
     job = cases.source(bench.folder, LARGE_GRID).job
-    header = ["Partitions and workers", "Time", "Checkpoints", "Stored", "Largest process"]
+    header = ["Partitions and workers", "Checkpoints", "Stored", "Largest process"]
     table = Table("memory", [*header, "Gradient's difference"])
     runs = []
     for count in 1, 2:
@@ -56,5 +56,5 @@ def memory(bench: Bench) -> list[Table]:
         ]
         difference = f"{run.error(runs[0].gradient):.1e}" if count > 1 else ""
         checkpoints = str(run.summary["solver"]["checkpoints"])
-        table.rows.append([str(count), seconds(run.seconds), checkpoints, *sizes, difference])
+        table.rows.append([str(count), checkpoints, *sizes, difference])
     return [table]

@@ -4,12 +4,33 @@
 
 #include <math.h>
 
+/* Below this, a tighter leap would only be cut short by rounding. */
+static const double finest_leap = 1e-11;
+
+/* The steps that knots or observations force on an inhomogeneous solve. */
+static double forced_steps(const struct context *context)
+{
+    size_t steps = 1;
+    for (size_t i = 0; i < context->problem->inputs.forcing_count; i++)
+        if (scenario_signal(&context->scenario, i)->pieces > steps)
+            steps = scenario_signal(&context->scenario, i)->pieces;
+    for (size_t i = 0; i < context->problem->term_count; i++)
+        if (context->measures[i].count > steps)
+            steps = context->measures[i].count;
+    return (double)steps;
+}
+
 struct flow direct_flow(struct context *context, enum part part, double other_norm)
 {
     struct flow flow = scenario_flow(&context->scenario, &context->plan);
     if (part == PART_HOMOGENEOUS) {
         flow.stepper = STEPPER_EXPONENTIAL;
         flow.load_count = 0;
+        /* The error is cheapest shared in proportion to the work, and k short steps cost √k times
+         * one leap. */
+        if (flow.kind == FIELD_LINEAR)
+            flow.accuracy.tolerance = fmax(flow.accuracy.tolerance / sqrt(forced_steps(context)),
+                                           fmin(flow.accuracy.tolerance, finest_leap));
         flow.accuracy.floor = fmax(flow.accuracy.floor, DIRECT_FLOOR_SHARE * other_norm);
     }
     return flow;
