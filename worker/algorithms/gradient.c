@@ -70,7 +70,7 @@ static bool integrate_parameters(struct context *context, const struct blend *tr
 
 struct sampler {
     struct context *context;
-    const struct curve *trajectory;
+    const struct slot *slot;
 };
 
 static bool sample_parameters(void *data, double t, double *values, struct error *err)
@@ -79,10 +79,8 @@ static bool sample_parameters(void *data, double t, double *values, struct error
     const struct context *context = sampler->context;
     const struct march *march = context->march;
     struct model *model = context->scenario.model;
-    const size_t piece = curve_find(sampler->trajectory, t);
     double *q = context->work.data, *lambda = block_vector(context->work, 1);
-    series_value(model->size, piece_block(sampler->trajectory, piece),
-                 curve_position(sampler->trajectory, piece, t), q);
+    slot_state(sampler->slot, t, q);
     series_value(model->size, march->series, interval_position(march->from, march->clock, -t),
                  lambda);
     memset(values, 0, context->problem->equation.parameter_count * sizeof *values);
@@ -95,8 +93,7 @@ static bool add_parameter_window(struct context *context, const struct slot *slo
     const struct blend trajectory = slot_trajectory(slot);
     const double end = -context->march->from;
     const struct integrand integrand = {context->problem->equation.parameter_count,
-                                        sample_parameters,
-                                        &(struct sampler){context, trajectory.parts[0]}};
+                                        sample_parameters, &(struct sampler){context, slot}};
     memset(context->parameter_work, 0, context->problem->equation.parameter_count * sizeof(double));
     for (double from = -context->march->clock; from < end;) {
         const double to = blend_next_edge(&trajectory, from, end);

@@ -21,11 +21,8 @@ static bool cost_at(struct context *context, const struct slot *slot, bool is_te
                     struct cost cost, struct error *err)
 {
     struct model *model = context->scenario.model;
-    const struct curve *trajectory = &slot->parts[PART_INHOMOGENEOUS].curve;
-    const size_t piece = curve_find(trajectory, t);
     double *q = context->work.data;
-    series_value(model->size, piece_block(trajectory, piece), curve_position(trajectory, piece, t),
-                 q);
+    slot_state(slot, t, q);
     return check(is_terminal ? model->operations->terminal_cost(model, t, q, cost, err)
                              : model->operations->running_cost(model, t, q, cost, err),
                  context, t, err);

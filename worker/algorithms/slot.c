@@ -112,6 +112,13 @@ struct blend slot_trajectory(const struct slot *slot)
     return (struct blend){.parts = {&slot->parts[0].curve, &slot->parts[1].curve}};
 }
 
+void slot_state(const struct slot *slot, double t, double *q)
+{
+    const struct curve *curve = &slot->parts[PART_INHOMOGENEOUS].curve;
+    const size_t piece = curve_find(curve, t);
+    series_value(curve->width, piece_block(curve, piece), curve_position(curve, piece, t), q);
+}
+
 struct blend slot_residual(const struct slot *slot, const struct context *context, size_t measure)
 {
     const struct measure *own = &context->measures[measure];

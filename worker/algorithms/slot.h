@@ -51,6 +51,9 @@ bool slot_solve_twins(struct slot *slot, struct context *context, struct error *
 
 struct blend slot_trajectory(const struct slot *slot);
 
+/* The stored state of a nonlinear model, whose trajectory has one part. */
+void slot_state(const struct slot *slot, double t, double *q);
+
 /* C q - target, for a tracking term. */
 struct blend slot_residual(const struct slot *slot, const struct context *context, size_t measure);
 
