@@ -3,6 +3,7 @@
 #include "client/job_file.h"
 #include "client/output/output.h"
 #include "client/print.h"
+#include "client/input/describe.h"
 
 #include <limits.h>
 
@@ -12,10 +13,10 @@ static bool validate(struct call *call, struct error *err)
     if (!job_file_load(call, &problem, err))
         return false;
     if (call->json) {
-        call->answer = job_describe_json(&problem);
+        call->answer = describe_json(&problem);
         json_object_set_new(call->answer, "valid", json_true());
     } else {
-        job_describe(&problem, stdout);
+        describe_print(&problem, stdout);
     }
     arena_release(&problem.arena);
     return !call->json || call->answer || fail_memory(err);

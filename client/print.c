@@ -1,6 +1,7 @@
 #include "client/print.h"
 
 #include "client/output/json_text.h"
+#include "common/utf8.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -73,38 +74,12 @@ const char *print_style(FILE *stream, enum style style)
     return print_is_terminal(stream) && !(no_colour && *no_colour) ? sequences[style] : "";
 }
 
-/* The bytes in the UTF-8 character that starts the text, or 0 if it is ill-formed. */
-static size_t character_size(const char *text)
-{
-    static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000};
-    const unsigned char *bytes = (const unsigned char *)text;
-    if (bytes[0] < 0x80)
-        return 1;
-    if (bytes[0] < 0xc0 || bytes[0] >= 0xf8)
-        return 0;
-    const size_t size = 2U + (bytes[0] >= 0xe0) + (bytes[0] >= 0xf0);
-    unsigned code = bytes[0] & (0x7fU >> size);
-    for (size_t i = 1; i < size; i++) {
-        if ((bytes[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[i] & 0x3fU);
-    }
-    const bool is_surrogate = code >= 0xd800 && code < 0xe000;
-    return code >= least[size] && code <= 0x10ffff && !is_surrogate ? size : 0;
-}
-
-static bool is_control(const char *text)
-{
-    const unsigned char *bytes = (const unsigned char *)text;
-    return bytes[0] < 0x20 || bytes[0] == 0x7f || (bytes[0] == 0xc2 && bytes[1] < 0xa0);
-}
-
 static size_t print_characters(FILE *stream, const char *text, bool keeps_lines)
 {
     size_t count = 0;
     for (; *text; count++) {
-        const size_t size = character_size(text);
-        if (size > 0 && (!is_control(text) || (keeps_lines && *text == '\n')))
+        const size_t size = keeps_lines && *text == '\n' ? 1 : utf8_printable_length(text);
+        if (size > 0)
             (void)fwrite(text, 1, size, stream);
         else
             (void)fputc('?', stream);
@@ -148,8 +123,8 @@ json_t *print_json_text(const char *text)
     char *copy = text ? strdup(text) : NULL;
     if (!copy)
         return json_null();
-    for (char *next = copy; *next; next += character_size(next))
-        if (character_size(next) == 0)
+    for (char *next = copy; *next; next += utf8_length(next, UTF8_LONGEST))
+        if (utf8_length(next, UTF8_LONGEST) == 0)
             *next = '?';
     json_t *string = json_string(copy);
     free(copy);

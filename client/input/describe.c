@@ -1,7 +1,8 @@
-#include "client/input/job.h"
+#include "client/input/describe.h"
 
 #include "common/names.h"
 #include "common/path.h"
+#include "common/utf8.h"
 
 #include <math.h>
 
@@ -26,16 +27,16 @@ static size_t count_gaps(const struct problem *problem, const struct series *ser
 }
 
 /* The least and the greatest of some numbers, which show at a glance a misread column or unit. */
-struct span {
+struct extremes {
     double least, most;
 };
 
-static struct span span_of(const double *values, size_t count)
+static struct extremes extremes_of(const double *values, size_t count)
 {
-    struct span span = {NAN, NAN};
+    struct extremes extremes = {NAN, NAN};
     for (size_t i = 0; i < count; i++)
-        span = (struct span){fmin(span.least, values[i]), fmax(span.most, values[i])};
-    return span;
+        extremes = (struct extremes){fmin(extremes.least, values[i]), fmax(extremes.most, values[i])};
+    return extremes;
 }
 
 static const char *plural(size_t count)
@@ -43,13 +44,26 @@ static const char *plural(size_t count)
     return count == 1 ? "" : "s";
 }
 
-static void print_span(const double *values, size_t count, FILE *stream)
+/* A name by value, made safe for a terminal. */
+struct shown {
+    char text[PATH_NAME_SIZE];
+};
+
+static struct shown show(const char *name)
 {
-    const struct span span = span_of(values, count);
-    if (span.least == span.most)
-        fprintf(stream, "all %g", span.least);
+    struct shown shown;
+    (void)snprintf(shown.text, sizeof shown.text, "%s", name);
+    utf8_make_printable(shown.text);
+    return shown;
+}
+
+static void print_extremes(const double *values, size_t count, FILE *stream)
+{
+    const struct extremes extremes = extremes_of(values, count);
+    if (extremes.least == extremes.most)
+        fprintf(stream, "all %g", extremes.least);
     else
-        fprintf(stream, "%g to %g", span.least, span.most);
+        fprintf(stream, "%g to %g", extremes.least, extremes.most);
 }
 
 static void print_series(const struct problem *problem, const struct series *series, FILE *stream)
@@ -57,7 +71,7 @@ static void print_series(const struct problem *problem, const struct series *ser
     fprintf(stream, "%zu row%s from t = %.15g to %.15g, values ", series->rows,
             plural(series->rows), problem->origin + series->times[0],
             problem->origin + series->times[series->rows - 1]);
-    print_span(series->values, series->rows * series->width, stream);
+    print_extremes(series->values, series->rows * series->width, stream);
 }
 
 static void print_model(const struct problem *problem, FILE *stream)
@@ -70,18 +84,19 @@ static void print_model(const struct problem *problem, FILE *stream)
     fprintf(stream, ", %zu %s unknown%s", n, equation->is_complex ? "complex" : "real", plural(n));
     if (equation->nx > 0)
         fprintf(stream, " on a grid of nx = %zu by ny = %zu", equation->nx, equation->ny);
+    const size_t entries = matrix_entries(&equation->a);
     if (equation->kind == MODEL_LINEAR && !equation->is_complex)
-        fprintf(stream, ", %zu entries in A", matrix_entries(&equation->a));
+        fprintf(stream, ", %zu %s in A", entries, entries == 1 ? "entry" : "entries");
     fprintf(stream, "%s\n", equation->mass.rows > 0 ? ", with a mass matrix" : "");
     for (size_t k = 0; k < equation->parameter_count; k++)
-        fprintf(stream, "parameter  %s = %.15g\n", equation->parameter_names[k],
+        fprintf(stream, "parameter  %s = %.15g\n", show(equation->parameter_names[k]).text,
                 problem->inputs.parameters[k]);
 }
 
 static void print_forcing(const struct problem *problem, const struct forcing *forcing,
                           FILE *stream)
 {
-    fprintf(stream, "forcing    %s: %zu column%s; signal: ", forcing->name, forcing->width,
+    fprintf(stream, "forcing    %s: %zu column%s; signal: ", show(forcing->name).text, forcing->width,
             plural(forcing->width));
     if (forcing->series.rows > 0) {
         print_series(problem, &forcing->series, stream);
@@ -100,7 +115,7 @@ static void print_term(const struct problem *problem, const struct term *term, F
             term->weight);
     if (term->kind == TERM_PENALTY) {
         path_name(problem, term->of, path);
-        fprintf(stream, ", of %s", path);
+        fprintf(stream, ", of %s", show(path).text);
     } else if (term->kind != TERM_PLUGIN) {
         fprintf(stream, ", %zu output%s; %s: ", counted(problem, rows),
                 plural(counted(problem, rows)),
@@ -108,7 +123,7 @@ static void print_term(const struct problem *problem, const struct term *term, F
         if (term->target == TARGET_TWIN)
             fputs("a twin", stream);
         else if (term->target == TARGET_VECTOR)
-            print_span(term->vector, rows, stream);
+            print_extremes(term->vector, rows, stream);
         else
             print_series(problem, &term->series, stream);
     }
@@ -124,11 +139,11 @@ static void print_control(const struct problem *problem, const struct control *c
     path_name(problem, control->path, path);
     const size_t count = control_numbers(problem, control->path),
                  size = path_size(problem, control->path);
-    fprintf(stream, "control    %s: %zu number%s", path, count, plural(count));
+    fprintf(stream, "control    %s: %zu number%s", show(path).text, count, plural(count));
     if (control->lower)
-        fprintf(stream, ", at least %g", span_of(control->lower, size).least);
+        fprintf(stream, ", at least %g", extremes_of(control->lower, size).least);
     if (control->upper)
-        fprintf(stream, ", at most %g", span_of(control->upper, size).most);
+        fprintf(stream, ", at most %g", extremes_of(control->upper, size).most);
     if (control->norm > 0)
         fprintf(stream, ", of norm %g", control->norm);
     fputc('\n', stream);
@@ -157,14 +172,14 @@ static void print_settings(const struct problem *problem, FILE *stream)
                 plural(problem->output.count));
 }
 
-void job_describe(const struct problem *problem, FILE *stream)
+void describe_print(const struct problem *problem, FILE *stream)
 {
-    fprintf(stream, "job        %s\ntask       %s\n", problem->name,
+    fprintf(stream, "job        %s\ntask       %s\n", show(problem->name).text,
             names_word(&task_names, problem->task));
     print_model(problem, stream);
     fprintf(stream, "time       %.15g to %.15g\ninitial    ", problem->origin,
             problem->origin + problem->duration);
-    print_span(problem->inputs.initial, problem->equation.size, stream);
+    print_extremes(problem->inputs.initial, problem->equation.size, stream);
     fputc('\n', stream);
     for (size_t i = 0; i < problem->inputs.forcing_count; i++)
         print_forcing(problem, &problem->inputs.forcings[i], stream);
@@ -195,11 +210,11 @@ static json_t *series_json(const struct problem *problem, const struct series *s
 {
     if (series->rows == 0)
         return NULL;
-    const struct span span = span_of(series->values, series->rows * series->width);
+    const struct extremes extremes = extremes_of(series->values, series->rows * series->width);
     return json_pack("{sI sf sf so? so? sI ss}", "rows", (json_int_t)series->rows, "first",
                      problem->origin + series->times[0], "last",
                      problem->origin + series->times[series->rows - 1], "least",
-                     json_real(span.least), "most", json_real(span.most), "missing",
+                     json_real(extremes.least), "most", json_real(extremes.most), "missing",
                      (json_int_t)count_gaps(problem, series), "interpolation",
                      names_word(&interpolation_names, series->interpolation));
 }
@@ -217,7 +232,8 @@ static json_t *term_json(const struct problem *problem, const struct term *term)
     char path[PATH_NAME_SIZE];
     const bool has_outputs = term->kind != TERM_PENALTY && term->kind != TERM_PLUGIN;
     const size_t outputs = counted(problem, problem_rows(problem, &term->c));
-    path_name(problem, term->of, path);
+    if (term->kind == TERM_PENALTY)
+        path_name(problem, term->of, path);
     return json_pack("{ss sf so* so* so* ss*}", "kind", names_word(&term_names, term->kind),
                      "weight", term->weight, "outputs",
                      has_outputs ? json_integer((json_int_t)outputs) : NULL, "series",
@@ -251,7 +267,7 @@ static json_t *solver_json(const struct solver *solver)
         count_json(solver->memory, solver->memory == 0));
 }
 
-json_t *job_describe_json(const struct problem *problem)
+json_t *describe_json(const struct problem *problem)
 {
     json_t *forcings = json_object(), *terms = json_array(), *controls = json_object();
     for (size_t i = 0; i < problem->inputs.forcing_count; i++) {

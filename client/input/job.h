@@ -16,9 +16,3 @@ struct job_source {
  * Either way, print the remarks and release them: they hold the mistakes, or any notes. */
 bool job_load(const struct job_source *source, struct problem *problem, struct remarks *remarks,
               struct error *err);
-
-/* What `validate` understood, for a person. */
-void job_describe(const struct problem *problem, FILE *stream);
-
-/* The same as a new JSON object, or NULL without memory. */
-json_t *job_describe_json(const struct problem *problem);

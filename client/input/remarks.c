@@ -2,6 +2,7 @@
 
 #include "client/input/limits.h"
 #include "common/error.h"
+#include "common/utf8.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -14,34 +15,12 @@ static bool comes_before(struct place a, struct place b)
     return a.line != b.line ? a.line < b.line : a.column < b.column;
 }
 
-/* The length of the UTF-8 sequence that starts a text, or 0 for a broken or a control one. */
-static size_t printable_length(const unsigned char *text)
-{
-    if (text[0] < 0x80)
-        return text[0] >= ' ' && text[0] != 0x7F;
-    const size_t length = text[0] >= 0xF0 ? 4 : text[0] >= 0xE0 ? 3 : 2;
-    unsigned code = text[0] & (0xFFU >> (length + 1));
-    for (size_t i = 1; i < length; i++) {
-        if ((text[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (text[i] & 0x3FU);
-    }
-    const unsigned least = length == 2 ? 0xA0 : length == 3 ? 0x800 : 0x10000;
-    const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
-    const bool has_lead = text[0] >= 0xC0 && text[0] <= 0xF4;
-    return has_lead && code >= least && code <= 0x10FFFF && !is_surrogate ? length : 0;
-}
-
 /* Remarks quote files that may hold anything, and go to terminals and into JSON. */
 static char *copy_printable(struct arena *arena, const char *text)
 {
     char *copy = arena_string(arena, text);
-    for (char *at = copy; at && *at;) {
-        const size_t length = printable_length((const unsigned char *)at);
-        if (length == 0)
-            *at++ = '?';
-        at += length;
-    }
+    if (copy)
+        utf8_make_printable(copy);
     return copy;
 }
 

@@ -88,6 +88,22 @@ def test_validate_lists_mistakes_as_json(paradj):
     assert "rtoll" in answer["remarks"][0]["message"]
 
 
+def test_validate_lets_no_name_steer_the_terminal(paradj):
+    name = "Ω\x9b2J"
+    model = {"kind": "linear", "A": [[-1]], "terms": {name: [[1]]}, "parameters": {name: 1}}
+    job = {
+        "name": "a\x1b[2J\nb",
+        "model": model,
+        "time": {"end": 1},
+        "forcing": {name: {"shape": 1}},
+        "objective": [{"kind": "penalty", "of": f"forcing.{name}.shape"}],
+        "controls": [f"model.parameters.{name}"],
+    }
+    told = paradj("validate", paradj.write(json.dumps(job))).stdout
+    assert "a?[2J?b\n" in told
+    assert told.count("Ω??2J") == 4
+
+
 def test_an_absent_broker_is_status_3(paradj):
     assert "access" in paradj("jobs", status=3).stderr
     port = free_port()

@@ -1,6 +1,7 @@
 /* A whole job file. Any text after a zero byte is an override. */
 #include "client/input/job.h"
 #include "tests/fuzz/fuzz.h"
+#include "client/input/describe.h"
 
 #include <assert.h>
 #include <fcntl.h>
@@ -16,7 +17,7 @@ static void load(const char *file, const char *override)
     const struct job_source source = {file, override ? 1 : 0, &override};
     const bool ok = job_load(&source, &problem, &remarks, &err);
     assert(ok ? remarks.mistakes == 0 : remarks.mistakes > 0 || err.kind == ERROR_SYSTEM);
-    json_t *said = ok ? job_describe_json(&problem) : remarks_json(&remarks);
+    json_t *said = ok ? describe_json(&problem) : remarks_json(&remarks);
     assert(said);
     json_decref(said);
     remarks_release(&remarks);

@@ -1,5 +1,7 @@
 #include "client/input/formats/text.h"
 
+#include "common/utf8.h"
+
 #include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
@@ -43,16 +45,14 @@ static size_t count_ascii_words(struct bytes text)
 
 static bool is_utf8(struct bytes text)
 {
-    size_t owed = 0;
-    for (size_t i = sizeof(uint64_t) * count_ascii_words(text); i < text.size; i++) {
-        const unsigned char byte = (unsigned char)text.data[i];
-        if (byte < 0x80 && owed == 0)
-            continue;
-        if (((byte & 0xC0) == 0x80) != (owed > 0) || byte == 0xC0 || byte == 0xC1 || byte > 0xF4)
+    for (size_t i = sizeof(uint64_t) * count_ascii_words(text); i < text.size;) {
+        const bool is_ascii = (unsigned char)text.data[i] < 0x80; /* spares nearly every call */
+        const size_t length = is_ascii ? 1 : utf8_length(text.data + i, text.size - i);
+        if (length == 0)
             return false;
-        owed = owed > 0 ? owed - 1 : (size_t)(1 + (byte >= 0xE0) + (byte >= 0xF0));
+        i += length;
     }
-    return owed == 0;
+    return true;
 }
 
 static bool convert(struct bytes *text, const char *encoding, struct arena *arena,

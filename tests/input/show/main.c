@@ -3,6 +3,7 @@
 #include "client/input/formats/data.h"
 #include "client/input/job.h"
 #include "common/path.h"
+#include "client/input/describe.h"
 
 #include <math.h>
 #include <string.h>
@@ -78,7 +79,7 @@ static json_t *job(struct problem *problem)
         json_array_append_new(controls, json_pack("{so so}", "lower", numbers(c->lower, size),
                                                   "upper", numbers(c->upper, size)));
     }
-    return json_pack("{so so so so so so so}", "summary", job_describe_json(problem), "A",
+    return json_pack("{so so so so so so so}", "summary", describe_json(problem), "A",
                      matrix(&problem->equation.a, &problem->arena), "inputs",
                      inputs(problem, &problem->inputs), "terms", terms, "controls", controls,
                      "edges", numbers(problem->solver.edges, problem->solver.partitions + 1),
