@@ -1,8 +1,9 @@
 /* `gradient`: the iterations of a job that may still be running. */
+#include "client/answer.h"
 #include "client/output/output.h"
 #include "client/print.h"
 #include "client/remote.h"
-#include "client/results.h"
+#include "client/transfer.h"
 
 #include <inttypes.h>
 
@@ -26,10 +27,10 @@ static bool announce(struct collector *collector, const struct outcome *iterate,
         putchar('\n');
         return fflush(stdout) == 0 || fail(err, ERROR_SYSTEM, "cannot write to standard output");
     }
-    json_t *entry = json_pack("{sIsIsososo}", "id", (json_int_t)collector->job, "iteration",
-                              (json_int_t)iteration, "objective", print_json_number(row->objective),
-                              "gradient_norm", print_json_number(row->gradient_norm), "out",
-                              print_json_text(folder));
+    json_t *entry =
+        json_pack("{sIsIsososo}", "id", (json_int_t)collector->job, "iteration",
+                  (json_int_t)iteration, "objective", answer_number(row->objective),
+                  "gradient_norm", answer_number(row->gradient_norm), "out", answer_text(folder));
     if (call->follow)
         return json_array_append_new(call->answer, entry) == 0 || fail_memory(err);
     call->answer = entry;
@@ -43,7 +44,7 @@ static bool fetch(struct collector *collector, struct index iteration, struct ou
                                            .document = DOCUMENT_ITERATE,
                                            .latest = !iteration.given,
                                            .iteration = iteration.value};
-    if (!results_fetch(collector->session, request, &collector->problem, iterate, err))
+    if (!transfer_fetch_outcome(collector->session, request, &collector->problem, iterate, err))
         return false;
     if (iterate->results.history_count > 0 && iterate->results.gradient)
         return true;
@@ -115,7 +116,7 @@ static bool collect(struct call *call, struct session *session, struct job_statu
         return fail(err, ERROR_INPUT, "job %" PRIu64 " only simulates, so it has no gradient",
                     status->id);
     struct collector collector = {.call = call, .session = session, .job = status->id};
-    if (!results_fetch_problem(session, collector.job, &collector.problem, err))
+    if (!transfer_fetch_problem(session, collector.job, &collector.problem, err))
         return false;
     const bool ok = call->follow ? follow(&collector, err) : deliver_one(&collector, err);
     arena_release(&collector.problem.arena);

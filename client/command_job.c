@@ -1,4 +1,5 @@
 /* `status`, `cancel` and `remove`: one question about one job. */
+#include "client/label.h"
 #include "client/print.h"
 #include "client/progress.h"
 #include "client/remote.h"
@@ -103,7 +104,7 @@ static bool remove_job(struct call *call, struct session *session, struct job_st
     return true;
 }
 
-static bool forget(struct call *call, struct error *err)
+static bool remove_named(struct call *call, struct error *err)
 {
     return remote_with_job(call, remove_job, err);
 }
@@ -114,5 +115,5 @@ const struct command remove_command = {
     .summary = "Delete a job that has ended, and its results, from the broker",
     .details = REMOTE_ID_HELP,
     .options = {&option_access, &option_broker, &option_patience, &option_json},
-    .run = forget,
+    .run = remove_named,
 };

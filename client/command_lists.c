@@ -1,24 +1,26 @@
 /* `jobs` and `workers`. Both gather JSON, and a table shows chosen members of it. */
+#include "client/answer.h"
+#include "client/label.h"
 #include "client/print.h"
 #include "client/remote.h"
 
 #include <string.h>
 
-enum cell_kind {
-    CELL_PLAIN, /* a string or a whole number */
-    CELL_REAL,
-    CELL_SECONDS,
-    CELL_BYTES,
-    CELL_LIST,
+enum column_kind {
+    COLUMN_PLAIN, /* a string or a whole number */
+    COLUMN_REAL,
+    COLUMN_SECONDS,
+    COLUMN_BYTES,
+    COLUMN_LIST,
 };
 
 struct column {
     const char *heading, *key;
-    enum cell_kind kind;
+    enum column_kind kind;
 };
 
 enum {
-    COLUMN_COUNT = 8,
+    COLUMN_COUNT = 8, /* in both tables */
     CELL_SIZE = 256,
 };
 
@@ -27,13 +29,13 @@ static void format_cell(const struct column *column, const json_t *row, char cel
     const json_t *value = json_object_get(row, column->key);
     const double number = json_number_value(value);
     struct label label = label_format("%.0f", number);
-    if (json_is_null(value) || (column->kind == CELL_LIST && json_array_size(value) == 0))
+    if (json_is_null(value) || (column->kind == COLUMN_LIST && json_array_size(value) == 0))
         label = label_format("-");
-    else if (column->kind == CELL_REAL)
+    else if (column->kind == COLUMN_REAL)
         label = label_format("%.6e", number);
-    else if (column->kind == CELL_SECONDS)
+    else if (column->kind == COLUMN_SECONDS)
         label = label_seconds(number);
-    else if (column->kind == CELL_BYTES)
+    else if (column->kind == COLUMN_BYTES)
         label = label_bytes(number);
     (void)snprintf(cell, CELL_SIZE, "%s",
                    json_is_string(value) ? json_string_value(value) : label.text);
@@ -110,14 +112,14 @@ static bool gather_jobs(struct session *session, json_t *rows, struct error *err
 static bool jobs(struct call *call, struct error *err)
 {
     static const struct column columns[COLUMN_COUNT] = {
-        {"ID", "id", CELL_PLAIN},
-        {"STATE", "state", CELL_PLAIN},
-        {"TASK", "task", CELL_PLAIN},
-        {"ITERATION", "iteration", CELL_PLAIN},
-        {"OBJECTIVE", "objective", CELL_REAL},
-        {"TIME", "seconds", CELL_SECONDS},
-        {"OWNER", "owner", CELL_PLAIN},
-        {"NAME", "name", CELL_PLAIN},
+        {"ID", "id", COLUMN_PLAIN},
+        {"STATE", "state", COLUMN_PLAIN},
+        {"TASK", "task", COLUMN_PLAIN},
+        {"ITERATION", "iteration", COLUMN_PLAIN},
+        {"OBJECTIVE", "objective", COLUMN_REAL},
+        {"TIME", "seconds", COLUMN_SECONDS},
+        {"OWNER", "owner", COLUMN_PLAIN},
+        {"NAME", "name", COLUMN_PLAIN},
     };
     return list(call, gather_jobs, columns, err);
 }
@@ -134,13 +136,13 @@ static json_t *worker_json(const struct worker_status *worker)
 {
     json_t *plugins = json_array();
     for (size_t i = 0; i < worker->plugin_count; i++)
-        json_array_append_new(plugins, print_json_text(worker->plugins[i]));
-    return json_pack("{sosososo sIsI soso}", "name", print_json_text(worker->name), "address",
-                     print_json_text(worker->address), "state", print_json_text(worker->state),
-                     "job", worker->job ? json_integer((json_int_t)worker->job) : json_null(),
-                     "memory", (json_int_t)worker->memory, "partitions_done",
-                     (json_int_t)worker->partitions_done, "seconds",
-                     print_json_number(worker->seconds), "plugins", plugins);
+        json_array_append_new(plugins, answer_text(worker->plugins[i]));
+    return json_pack("{sosososo sIsI soso}", "name", answer_text(worker->name), "address",
+                     answer_text(worker->address), "state", answer_text(worker->state), "job",
+                     worker->job ? json_integer((json_int_t)worker->job) : json_null(), "memory",
+                     (json_int_t)worker->memory, "partitions_done",
+                     (json_int_t)worker->partitions_done, "seconds", answer_number(worker->seconds),
+                     "plugins", plugins);
 }
 
 static bool gather_workers(struct session *session, json_t *rows, struct error *err)
@@ -157,10 +159,10 @@ static bool gather_workers(struct session *session, json_t *rows, struct error *
 static bool workers(struct call *call, struct error *err)
 {
     static const struct column columns[COLUMN_COUNT] = {
-        {"NAME", "name", CELL_PLAIN},     {"ADDRESS", "address", CELL_PLAIN},
-        {"STATE", "state", CELL_PLAIN},   {"JOB", "job", CELL_PLAIN},
-        {"MEMORY", "memory", CELL_BYTES}, {"PARTITIONS", "partitions_done", CELL_PLAIN},
-        {"UP", "seconds", CELL_SECONDS},  {"PLUGINS", "plugins", CELL_LIST},
+        {"NAME", "name", COLUMN_PLAIN},     {"ADDRESS", "address", COLUMN_PLAIN},
+        {"STATE", "state", COLUMN_PLAIN},   {"JOB", "job", COLUMN_PLAIN},
+        {"MEMORY", "memory", COLUMN_BYTES}, {"PARTITIONS", "partitions_done", COLUMN_PLAIN},
+        {"UP", "seconds", COLUMN_SECONDS},  {"PLUGINS", "plugins", COLUMN_LIST},
     };
     return list(call, gather_workers, columns, err);
 }

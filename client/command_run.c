@@ -6,17 +6,19 @@
 #include "client/private_pool.h"
 #include "client/progress.h"
 #include "client/results.h"
+#include "client/transfer.h"
 
 #include <ctype.h>
 
 enum {
-    FOLDER_STEM_SIZE = 100
+    FOLDER_STEM_SIZE = 100 /* bytes of the job's name; well within NAME_MAX */
 };
 
 /* NAME.out in the current folder. A name is any text, so what a path or a shell would read as
  * more than a letter becomes '_'. */
-static const char *default_folder(const char *name, char folder[NAME_MAX])
+static bool name_folder(struct call *call, const char *name, struct error *err)
 {
+    char folder[NAME_MAX];
     const int length =
         snprintf(folder, NAME_MAX, "%.*s.out", FOLDER_STEM_SIZE, *name ? name : "job");
     for (int i = 0; i < length; i++) {
@@ -24,12 +26,13 @@ static const char *default_folder(const char *name, char folder[NAME_MAX])
         if (!isalnum((unsigned char)folder[i]) && !is_inner_mark)
             folder[i] = '_';
     }
-    return folder;
+    call->out = arena_string(&call->arena, folder);
+    return call->out || fail_memory(err);
 }
 
 /* An interrupt cancels the job, which keeps its best point. */
-static bool await_end(struct session *session, struct job_status *status, bool quiet,
-                      struct error *err)
+static bool await_or_cancel(struct session *session, struct job_status *status, bool quiet,
+                            struct error *err)
 {
     const struct client_request cancel = {.kind = REQUEST_CANCEL, .job = status->id};
     interrupt_catch();
@@ -45,13 +48,13 @@ static bool solve(struct call *call, const struct problem *problem, struct sessi
                   struct error *err)
 {
     struct job_status status;
-    if (!session_submit(session, problem, false, &status, err) ||
-        !await_end(session, &status, call->quiet, err))
+    if (!transfer_submit(session, problem, false, &status, err) ||
+        !await_or_cancel(session, &status, call->quiet, err))
         return false;
 
     const struct client_request request = {.job = status.id, .document = DOCUMENT_OUTCOME};
     struct outcome outcome;
-    if (!results_fetch(session, request, problem, &outcome, err))
+    if (!transfer_fetch_outcome(session, request, problem, &outcome, err))
         return false;
     const bool ok = results_deliver(call, problem, &outcome, stdout, err);
     /* Some bad input, such as a singular mass matrix, shows only on a worker. */
@@ -70,12 +73,10 @@ static bool run(struct call *call, struct error *err)
 
     struct problem problem = {0};
     struct session session = {0};
-    char folder[NAME_MAX];
-    bool ok = job_file_load(call, &problem, err);
-    if (ok && !call->out)
-        call->out = arena_string(&call->arena, default_folder(problem.name, folder));
-    ok = ok && (call->out || fail_memory(err)) && output_check(call->out, err) &&
-         private_pool_connect(&pool, &session, err) && solve(call, &problem, &session, err);
+    const bool ok = job_file_load(call, &problem, err) &&
+                    (call->out || name_folder(call, problem.name, err)) &&
+                    output_check(call->out, err) && private_pool_connect(&pool, &session, err) &&
+                    solve(call, &problem, &session, err);
     session_close(&session);
     private_pool_close(&pool);
     arena_release(&problem.arena);

@@ -1,8 +1,8 @@
 /* The operator's commands: `broker`, `worker`, `keygen` and `health`. */
 #include "broker/server.h"
+#include "client/answer.h"
 #include "client/cores.h"
 #include "client/interrupt.h"
-#include "client/print.h"
 #include "client/remote.h"
 #include "common/log.h"
 #include "proto/keyring.h"
@@ -108,7 +108,7 @@ static bool list_access_file(struct call *call, const char *name, struct error *
     if (!call->json)
         (void)puts(path);
     json_t *files = json_object_get(call->answer, "files");
-    return json_array_append_new(files, print_json_text(path)) == 0 || fail_memory(err);
+    return json_array_append_new(files, answer_text(path)) == 0 || fail_memory(err);
 }
 
 static bool revoke_user(struct call *call, struct error *err)
@@ -119,7 +119,7 @@ static bool revoke_user(struct call *call, struct error *err)
         return false;
     if (!call->json)
         printf("revoked %s\n", call->revoke);
-    call->answer = json_pack("{so}", "revoked", print_json_text(call->revoke));
+    call->answer = json_pack("{so}", "revoked", answer_text(call->revoke));
     return true;
 }
 
@@ -133,7 +133,7 @@ static bool keygen(struct call *call, struct error *err)
     if (!keyring_prepare(call->state, call->advertise, &broker, err) ||
         (call->user && !keyring_add(call->state, call->user, err)))
         return false;
-    call->answer = json_pack("{sos[]}", "address", print_json_text(broker.address), "files");
+    call->answer = json_pack("{sos[]}", "address", answer_text(broker.address), "files");
     if (call->user)
         return list_access_file(call, call->user, err);
     return list_access_file(call, "client", err) && list_access_file(call, "worker", err);
@@ -165,7 +165,7 @@ static bool health(struct call *call, struct error *err)
         printf("the broker at %s answers\n", session.line.address);
     if (ok)
         call->answer =
-            json_pack("{sbso}", "healthy", true, "address", print_json_text(session.line.address));
+            json_pack("{sbso}", "healthy", true, "address", answer_text(session.line.address));
     session_close(&session);
     return ok;
 }

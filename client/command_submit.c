@@ -1,11 +1,13 @@
 /* `submit`, and the commands that see a job to its end: `watch`, `wait` and `result`. */
 #include "client/interrupt.h"
 #include "client/job_file.h"
+#include "client/label.h"
 #include "client/output/output.h"
 #include "client/print.h"
 #include "client/progress.h"
 #include "client/remote.h"
 #include "client/results.h"
+#include "client/transfer.h"
 
 #include <inttypes.h>
 
@@ -17,8 +19,8 @@ static bool collect(struct call *call, struct session *session, uint64_t job,
     struct problem fetched = {0};
     const struct problem *problem = known ? known : &fetched;
     struct outcome outcome;
-    bool ok = (known || results_fetch_problem(session, job, &fetched, err)) &&
-              results_fetch(session, request, problem, &outcome, err);
+    bool ok = (known || transfer_fetch_problem(session, job, &fetched, err)) &&
+              transfer_fetch_outcome(session, request, problem, &outcome, err);
     if (ok) {
         ok = results_deliver(call, problem, &outcome, stream, err);
         arena_release(&outcome.arena);
@@ -45,6 +47,7 @@ static bool conclude(struct call *call, const struct job_status *status, FILE *s
     return true;
 }
 
+/* An interrupt ends the wait, and leaves the job running. */
 static bool await_end(struct session *session, struct job_status *status, bool quiet,
                       struct error *err)
 {
@@ -53,18 +56,19 @@ static bool await_end(struct session *session, struct job_status *status, bool q
     session->interruptible = true;
     if (progress_await_end(session, status, quiet, err))
         return true;
-    return interrupt_flag ? fail(err, ERROR_CANCELLED,
-                                 "stopped waiting; job %" PRIu64
-                                 " goes on, and `paradj cancel %" PRIu64 "` would stop it",
-                                 job, job)
-                          : false;
+    if (!interrupt_flag)
+        return false;
+    return fail(err, ERROR_CANCELLED,
+                "stopped waiting; job %" PRIu64 " goes on, and `paradj cancel %" PRIu64
+                "` would stop it",
+                job, job);
 }
 
 static bool submit_problem(struct call *call, struct session *session,
                            const struct problem *problem, struct error *err)
 {
     struct job_status status;
-    if (!session_submit(session, problem, false, &status, err) ||
+    if (!transfer_submit(session, problem, false, &status, err) ||
         !remote_answer(call, &status, err))
         return false;
     if (!call->json) {

@@ -1,8 +1,8 @@
 #include "client/job_file.h"
 
+#include "client/answer.h"
 #include "client/input/job.h"
 #include "client/output/output.h"
-#include "client/print.h"
 
 bool job_file_load(struct call *call, struct problem *problem, struct error *err)
 {
@@ -15,7 +15,7 @@ bool job_file_load(struct call *call, struct problem *problem, struct error *err
     const bool ok = job_load(&source, problem, &remarks, err);
     remarks_print(&remarks, stderr);
     if (!ok)
-        call->answer = json_pack("{sbsoso*}", "valid", false, "error", print_json_text(err->text),
+        call->answer = json_pack("{sbsoso*}", "valid", false, "error", answer_text(err->text),
                                  "remarks", remarks_json(&remarks));
     remarks_release(&remarks);
     if (!ok || !call->from)

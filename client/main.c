@@ -1,5 +1,6 @@
 /* Finds the command, runs it, and turns its error into a message and an exit status. */
 #include "broker/study/study.h"
+#include "client/answer.h"
 #include "client/options.h"
 #include "client/print.h"
 
@@ -116,9 +117,9 @@ int main(int argc, char **argv)
 
     if (options_mention(count, argv + 1, "--json")) {
         if (!ok && !call.answer)
-            call.answer = json_pack("{so}", "error", print_json_text(err.text));
+            call.answer = json_pack("{so}", "error", answer_text(err.text));
         if (call.answer)
-            print_json(call.answer);
+            answer_print(call.answer);
     }
     if ((fflush(stdout) != 0 || ferror(stdout)) && ok)
         ok = fail(&err, ERROR_SYSTEM, "cannot write to standard output");

@@ -3,6 +3,7 @@
 #include "client/plan_report.h"
 #include "client/private_pool.h"
 #include "client/progress.h"
+#include "client/transfer.h"
 #include "proto/documents.h"
 
 #include <stdlib.h>
@@ -31,14 +32,14 @@ static bool fetch_survey(const struct problem *problem, struct session *session,
                          struct survey *survey, struct error *err)
 {
     struct job_status status;
-    if (!session_submit(session, problem, true, &status, err) ||
+    if (!transfer_submit(session, problem, true, &status, err) ||
         !progress_await_end(session, &status, true, err))
         return false;
     if (status.state != JOB_DONE)
         return fail(err, status.error ? status.error : ERROR_SOLVE, "%s", status.message);
     const struct client_request request = {.job = status.id, .document = DOCUMENT_SURVEY};
     struct bytes document;
-    if (!session_fetch(session, request, &document, err))
+    if (!transfer_fetch(session, request, &document, err))
         return false;
     const bool ok = survey_unpack(document, survey, err);
     free(document.data);

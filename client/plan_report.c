@@ -1,7 +1,8 @@
 #include "client/plan_report.h"
 
+#include "client/answer.h"
+#include "client/label.h"
 #include "client/plan_formulas.h"
-#include "client/print.h"
 #include "common/names.h"
 
 #include <math.h>
@@ -118,7 +119,7 @@ static json_t *predictions_json(const struct plan_report *report)
                             "partitions", (json_int_t)p->plan.partitions, "checkpoints",
                             p->plan.checkpoints, "evaluation_seconds", p->evaluation.seconds,
                             "first_result_seconds", p->first_result, "speed_up",
-                            print_json_number(p->speed_up), "memory_bytes", p->evaluation.bytes));
+                            answer_number(p->speed_up), "memory_bytes", p->evaluation.bytes));
     }
     return list;
 }
@@ -126,16 +127,16 @@ static json_t *predictions_json(const struct plan_report *report)
 static json_t *formulas_json(const struct plan_report *report)
 {
     const struct rates rates = formula_rates(report->problem, &report->survey);
-    json_t *all = json_pack("{s:o}", "break_even", print_json_number(formula_break_even(&rates)));
+    json_t *all = json_pack("{s:o}", "break_even", answer_number(formula_break_even(&rates)));
     for (size_t f = 0; f < FORMULAS; f++) {
         json_t *values = json_object();
         for (size_t i = 0; i < report->pool_count; i++)
             json_object_set_new(
                 values, label_format("%zu", report->pools[i]).text,
-                print_json_number(formulas[f].speed_up(&rates, (double)report->pools[i])));
+                answer_number(formulas[f].speed_up(&rates, (double)report->pools[i])));
         json_object_set_new(all, formulas[f].name,
                             json_pack("{s:o, s:o}", "speed_up", values, "limit",
-                                      print_json_number(formulas[f].speed_up(&rates, INFINITY))));
+                                      answer_number(formulas[f].speed_up(&rates, INFINITY))));
     }
     return all;
 }

@@ -1,62 +1,10 @@
 #include "client/print.h"
 
-#include "client/output/json_text.h"
 #include "common/utf8.h"
 
-#include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
-
-struct label label_format(const char *format, ...)
-{
-    struct label label;
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(label.text, sizeof label.text, format, arguments);
-    va_end(arguments);
-    return label;
-}
-
-struct label label_seconds(double seconds)
-{
-    if (seconds < 0.9995)
-        return label_format("%.0f ms", 1e3 * seconds);
-    if (seconds < 59.95)
-        return label_format("%.1f s", seconds);
-    const long whole = lround(seconds);
-    if (whole < 3600)
-        return label_format("%ld min %ld s", whole / 60, whole % 60);
-    return label_format("%ld h %ld min", whole / 3600, whole / 60 % 60);
-}
-
-struct label label_bytes(double bytes)
-{
-    static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB"};
-    size_t unit = 0;
-    while (bytes >= 1024 && unit + 1 < sizeof units / sizeof *units) {
-        bytes /= 1024;
-        unit++;
-    }
-    return label_format("%.*f %s", unit > 0 && bytes < 100 ? 1 : 0, bytes, units[unit]);
-}
-
-struct label label_date(double since_1970)
-{
-    const time_t when = (time_t)since_1970;
-    struct tm parts;
-    struct label label;
-    if (!localtime_r(&when, &parts) || !strftime(label.text, sizeof label.text, "%F %T", &parts))
-        return label_format("?");
-    return label;
-}
-
-struct label label_count(size_t count, const char *noun)
-{
-    return label_format("%zu %s%s", count, noun, count == 1 ? "" : "s");
-}
 
 bool print_is_terminal(FILE *stream)
 {
@@ -116,29 +64,4 @@ void print_error(const struct error *err)
 void print_warning(const char *text)
 {
     print_notice(STYLE_WARNING, "warning", text);
-}
-
-json_t *print_json_text(const char *text)
-{
-    char *copy = text ? strdup(text) : NULL;
-    if (!copy)
-        return json_null();
-    for (char *next = copy; *next; next += utf8_length(next, UTF8_LONGEST))
-        if (utf8_length(next, UTF8_LONGEST) == 0)
-            *next = '?';
-    json_t *string = json_string(copy);
-    free(copy);
-    return string;
-}
-
-json_t *print_json_number(double number)
-{
-    return isfinite(number) ? json_real(number) : json_null();
-}
-
-void print_json(const json_t *value)
-{
-    char *text = json_text(value);
-    (void)puts(text ? text : "null");
-    free(text);
 }

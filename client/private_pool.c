@@ -41,7 +41,6 @@ static _Noreturn void leave(bool ok, const struct error *err)
 
 static bool start_broker(struct private_pool *pool, size_t workers)
 {
-
     int ends[2];
     if (pipe(ends) != 0)
         return false;

@@ -1,5 +1,6 @@
 #include "client/progress.h"
 
+#include "client/label.h"
 #include "client/print.h"
 
 #include <math.h>

@@ -1,12 +1,16 @@
 #include "client/remote.h"
 
-#include "client/print.h"
+#include "client/answer.h"
 #include "common/names.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+
+enum {
+    ID_DIGITS = 18 /* so that an id cannot overflow */
+};
 
 /* `paradj broker & paradj worker` must work the first time too, when the file is yet to be made. */
 static bool await_access(const char *path, const char *name, struct access *access,
@@ -49,11 +53,8 @@ bool remote_connect(const struct call *call, struct session *session, struct err
 
 static bool parse_id(const char *text, uint64_t *id, struct error *err)
 {
-    enum {
-        MOST_DIGITS = 18
-    }; /* so that it cannot overflow */
     const size_t digits = strspn(text, "0123456789");
-    *id = text[digits] == '\0' && digits <= MOST_DIGITS ? strtoull(text, NULL, 10) : JOB_LAST;
+    *id = text[digits] == '\0' && digits <= ID_DIGITS ? strtoull(text, NULL, 10) : JOB_LAST;
     return *id != JOB_LAST || strcmp(text, "last") == 0 ||
            fail(err, ERROR_INPUT,
                 "`%s` is no job id: give the number that `submit` printed, or `last`", text);
@@ -79,7 +80,7 @@ bool remote_has_objective(const struct job_status *status)
 
 static json_t *text_or_null(const char *text)
 {
-    return print_json_text(*text ? text : NULL);
+    return answer_text(*text ? text : NULL);
 }
 
 json_t *remote_status_json(const struct job_status *status)
@@ -90,22 +91,21 @@ json_t *remote_status_json(const struct job_status *status)
         json_t *value;
     } members[] = {
         {"id", json_integer((json_int_t)status->id)},
-        {"name", print_json_text(status->name)},
-        {"owner", print_json_text(status->owner)},
+        {"name", answer_text(status->name)},
+        {"owner", answer_text(status->owner)},
         {"task", json_string(names_word(&task_names, status->task))},
         {"state", json_string(job_state_name(status->state))},
         {"waits_for", text_or_null(status->waits_for)},
         {"message", text_or_null(status->message)},
         {"iteration", json_integer(has ? (json_int_t)status->iteration : 0)},
-        {"objective", has ? print_json_number(status->objective) : json_null()},
-        {"gradient_norm", has && status->task != TASK_SIMULATE
-                              ? print_json_number(status->gradient_norm)
-                              : json_null()},
+        {"objective", has ? answer_number(status->objective) : json_null()},
+        {"gradient_norm",
+         has && status->task != TASK_SIMULATE ? answer_number(status->gradient_norm) : json_null()},
         {"evaluations", json_integer((json_int_t)status->evaluations)},
         {"workers", json_integer((json_int_t)status->workers)},
-        {"progress", print_json_number(status->progress)},
-        {"submitted", print_json_number(status->submitted)},
-        {"seconds", print_json_number(status->seconds)},
+        {"progress", answer_number(status->progress)},
+        {"submitted", answer_number(status->submitted)},
+        {"seconds", answer_number(status->seconds)},
     };
     json_t *object = json_object();
     for (size_t i = 0; i < sizeof members / sizeof *members; i++)

@@ -1,43 +1,23 @@
 #include "client/results.h"
 
+#include "client/answer.h"
+#include "client/label.h"
 #include "client/output/output.h"
 #include "client/print.h"
 #include "common/names.h"
 #include "common/path.h"
-#include "proto/documents.h"
-#include "proto/problem_codec.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-bool results_fetch_problem(struct session *session, uint64_t job, struct problem *problem,
-                           struct error *err)
-{
-    const struct client_request request = {.job = job, .document = DOCUMENT_PROBLEM};
-    struct bytes document;
-    const bool ok =
-        session_fetch(session, request, &document, err) && problem_unpack(document, problem, err);
-    free(document.data);
-    return ok;
-}
-
-bool results_fetch(struct session *session, struct client_request request,
-                   const struct problem *problem, struct outcome *outcome, struct error *err)
-{
-    struct bytes document;
-    const bool ok = session_fetch(session, request, &document, err) &&
-                    outcome_unpack(document, problem, outcome, err);
-    free(document.data);
-    return ok;
-}
-
-json_t *results_json(const struct problem *problem, const struct outcome *outcome,
-                     const char *folder)
+/* What result.json holds, with the folder as `out`. NULL if memory ran out. */
+static json_t *results_json(const struct problem *problem, const struct outcome *outcome,
+                            const char *folder)
 {
     char *text = output_summary(problem, outcome);
     json_t *summary = text ? json_loads(text, 0, NULL) : NULL;
     free(text);
-    json_object_set_new(summary, "out", print_json_text(folder));
+    json_object_set_new(summary, "out", answer_text(folder));
     return summary;
 }
 
@@ -120,16 +100,15 @@ static void print_summary(const struct problem *problem, const struct outcome *o
     print_values(problem, &outcome->results, stream);
     print_comparisons(problem, &outcome->results, stream);
     print_solver(outcome, stream);
-    if (folder)
-        print_place("results", folder, "", stream);
-    if (folder && output_has_report(problem, outcome))
+    print_place("results", folder, "", stream);
+    if (output_has_report(problem, outcome))
         print_place("report", folder, "report.html", stream);
 }
 
 bool results_deliver(struct call *call, const struct problem *problem,
                      const struct outcome *outcome, FILE *stream, struct error *err)
 {
-    if (call->out && !output_write(call->out, problem, outcome, err))
+    if (!output_write(call->out, problem, outcome, err))
         return false;
     if (outcome->results.note)
         print_warning(outcome->results.note);
@@ -145,7 +124,7 @@ bool results_deliver(struct call *call, const struct problem *problem,
 
     if (outcome->state == JOB_CANCELLED)
         return fail(err, ERROR_CANCELLED, "the job was cancelled%s",
-                    has_results && call->out ? "; --from starts a new one at its best point" : "");
+                    has_results ? "; --from starts a new one at its best point" : "");
     if (outcome->state == JOB_FAILED)
         return fail(err, ERROR_SOLVE, "%s", outcome->error ? outcome->error : "the job failed");
     return true;

@@ -1,12 +1,10 @@
 #include "client/session.h"
 
 #include "client/interrupt.h"
+#include "client/label.h"
 #include "client/print.h"
-#include "proto/problem_codec.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* In seconds. A broker that has never answered is probably not there, so little time goes to it.
  * One that has answered may be restarting. */
@@ -55,8 +53,7 @@ static bool send_request(struct session *session, struct exchange *exchange, str
     return true;
 }
 
-/* Reads replies until it finds the one to this request; the others answer repeats of earlier ones.
- */
+/* Reads replies until it finds this request's. The others answer repeats of earlier requests. */
 static bool receive_reply(struct session *session, struct client_reply *reply, bool *found,
                           struct error *err)
 {
@@ -172,7 +169,7 @@ bool session_ask(struct session *session, struct client_request request, struct 
     return reply->error == ERROR_NONE || fail(err, reply->error, "%s", reply->message);
 }
 
-static bool fail_reply(struct error *err)
+bool session_fail_reply(struct error *err)
 {
     return fail(err, ERROR_UNREACHABLE, "the broker's reply does not fit the request");
 }
@@ -184,86 +181,7 @@ bool session_ask_job(struct session *session, struct client_request request,
     if (!session_ask(session, request, &reply, err))
         return false;
     if (reply.job_count != 1)
-        return fail_reply(err);
+        return session_fail_reply(err);
     *status = reply.jobs[0];
     return true;
-}
-
-static bool upload(struct session *session, struct client_request request, struct bytes document,
-                   struct job_status *status, struct error *err)
-{
-    const uint64_t token[] = {random_identity(), random_identity()};
-    _Static_assert(sizeof token == sizeof request.token, "two identities make a token");
-    memcpy(request.token, token, sizeof token);
-
-    for (size_t offset = 0; offset < document.size;) {
-        const size_t rest = document.size - offset;
-        request.chunk = (struct document_chunk){
-            .size = document.size,
-            .offset = offset,
-            .bytes = document.data + offset,
-            .count = rest < CLIENT_CHUNK_SIZE ? rest : CLIENT_CHUNK_SIZE,
-        };
-        struct client_reply reply;
-        if (!session_ask(session, request, &reply, err))
-            return false;
-        if (reply.job_count == 1) {
-            *status = reply.jobs[0];
-            return true;
-        }
-        offset = reply.chunk.offset; /* back to 0 if the broker has restarted */
-    }
-    return fail_reply(err);
-}
-
-bool session_submit(struct session *session, const struct problem *problem, bool survey_only,
-                    struct job_status *status, struct error *err)
-{
-    struct bytes document;
-    if (!problem_pack(problem, &document, err))
-        return false;
-    const struct client_request request = {.kind = REQUEST_SUBMIT,
-                                           .name = problem->name,
-                                           .task = problem->task,
-                                           .survey_only = survey_only};
-    const bool ok = upload(session, request, document, status, err);
-    free(document.data);
-    return ok;
-}
-
-static bool download(struct session *session, struct client_request request, struct bytes *document,
-                     struct error *err)
-{
-    request.kind = REQUEST_FETCH;
-    do {
-        struct client_reply reply;
-        if (!session_ask(session, request, &reply, err))
-            return false;
-        const struct document_chunk *chunk = &reply.chunk;
-        if (!document->data) {
-            *document = (struct bytes){.data = malloc(chunk->size), .size = chunk->size};
-            if (!document->data)
-                return fail_memory(err);
-        }
-        if (chunk->size != document->size || chunk->offset != request.chunk.offset ||
-            chunk->count == 0 || chunk->count > chunk->size - chunk->offset)
-            return fail_reply(err);
-        memcpy(document->data + chunk->offset, chunk->bytes, chunk->count);
-        request.chunk.offset += chunk->count;
-        /* The rest must come from the same iteration, even if the job has gone on. */
-        request.latest = false;
-        request.iteration = reply.iteration;
-    } while (request.chunk.offset < document->size);
-    return true;
-}
-
-bool session_fetch(struct session *session, struct client_request request, struct bytes *document,
-                   struct error *err)
-{
-    *document = (struct bytes){0};
-    if (download(session, request, document, err))
-        return true;
-    free(document->data);
-    *document = (struct bytes){0};
-    return false;
 }

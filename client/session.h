@@ -35,10 +35,5 @@ bool session_ask(struct session *session, struct client_request request, struct 
 bool session_ask_job(struct session *session, struct client_request request,
                      struct job_status *status, struct error *err);
 
-/* Returns once the broker has committed the job. */
-bool session_submit(struct session *session, const struct problem *problem, bool survey_only,
-                    struct job_status *status, struct error *err);
-
-/* Fetches the whole document that the request names. The caller frees document->data. */
-bool session_fetch(struct session *session, struct client_request request, struct bytes *document,
-                   struct error *err);
+/* Fails, for a reply that is not of the kind that its request asks for. */
+bool session_fail_reply(struct error *err);

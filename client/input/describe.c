@@ -35,7 +35,8 @@ static struct extremes extremes_of(const double *values, size_t count)
 {
     struct extremes extremes = {NAN, NAN};
     for (size_t i = 0; i < count; i++)
-        extremes = (struct extremes){fmin(extremes.least, values[i]), fmax(extremes.most, values[i])};
+        extremes =
+            (struct extremes){fmin(extremes.least, values[i]), fmax(extremes.most, values[i])};
     return extremes;
 }
 
@@ -96,8 +97,8 @@ static void print_model(const struct problem *problem, FILE *stream)
 static void print_forcing(const struct problem *problem, const struct forcing *forcing,
                           FILE *stream)
 {
-    fprintf(stream, "forcing    %s: %zu column%s; signal: ", show(forcing->name).text, forcing->width,
-            plural(forcing->width));
+    fprintf(stream, "forcing    %s: %zu column%s; signal: ", show(forcing->name).text,
+            forcing->width, plural(forcing->width));
     if (forcing->series.rows > 0) {
         print_series(problem, &forcing->series, stream);
         fprintf(stream, ", %s\n", names_word(&interpolation_names, forcing->series.interpolation));

@@ -1,7 +1,7 @@
 /* A whole job file. Any text after a zero byte is an override. */
+#include "client/input/describe.h"
 #include "client/input/job.h"
 #include "tests/fuzz/fuzz.h"
-#include "client/input/describe.h"
 
 #include <assert.h>
 #include <fcntl.h>

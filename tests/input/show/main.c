@@ -1,9 +1,9 @@
 /* show_input array FILE [VARIABLE], or show_input job FILE [PATH=VALUE...]: prints every number
  * that was read, as JSON. An infinity or a NaN is a string. */
+#include "client/input/describe.h"
 #include "client/input/formats/data.h"
 #include "client/input/job.h"
 #include "common/path.h"
-#include "client/input/describe.h"
 
 #include <math.h>
 #include <string.h>

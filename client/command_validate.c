@@ -1,11 +1,6 @@
-/* `validate` and `report`, which need no broker. */
-#include "client/input/job.h"
-#include "client/job_file.h"
-#include "client/output/output.h"
-#include "client/print.h"
+/* `validate`: loads a job, and describes it. */
 #include "client/input/describe.h"
-
-#include <limits.h>
+#include "client/job_file.h"
 
 static bool validate(struct call *call, struct error *err)
 {
@@ -29,24 +24,4 @@ const struct command validate_command = {
     .details = "Reads the job and every file that it names, and lists all the mistakes at once.",
     .options = {&option_set, &option_from, &option_json},
     .run = validate,
-};
-
-static bool report(struct call *call, struct error *err)
-{
-    if (!output_report(call->operand, err))
-        return false;
-    char path[PATH_MAX];
-    (void)snprintf(path, sizeof path, "%s/report.html", call->operand);
-    call->answer = json_pack("{so}", "report", print_json_text(path));
-    if (!call->json)
-        (void)puts(path);
-    return true;
-}
-
-const struct command report_command = {
-    .name = "report",
-    .operand = "DIR",
-    .summary = "Write an output folder's report.html again",
-    .options = {&option_json},
-    .run = report,
 };
