@@ -1,6 +1,7 @@
 #include "broker/course.h"
 
 #include "broker/ledger.h"
+#include "broker/queue.h"
 #include "broker/review.h"
 #include "common/log.h"
 #include "proto/evaluation_codec.h"
@@ -72,17 +73,6 @@ bool course_evaluate(struct machine *machine, struct job *job, const struct list
     return round_open_evaluation(machine, job, &evaluation, workers, err);
 }
 
-void course_conclude(struct machine *machine, struct job *job)
-{
-    struct evaluation next;
-    if (study_ask(job->work->study, &next))
-        return;
-    const enum stop_reason reason = study_results(job->work->study)->stop_reason;
-    struct error cause;
-    error_set(&cause, ERROR_SOLVE, "%s", stop_reason_text(reason));
-    job_end(machine, job, reason == STOP_CHECK_FAILED ? &cause : NULL);
-}
-
 bool course_take_findings(struct machine *machine, struct job *job, const Pb__Findings *findings,
                           struct error *err)
 {
@@ -97,8 +87,20 @@ bool course_take_findings(struct machine *machine, struct job *job, const Pb__Fi
     job->strikes = 0;
     round_close(machine, job);
     if (job->record.survey_only)
-        job_end(machine, job, NULL);
+        queue_end_job(machine, job, NULL);
     return true;
+}
+
+/* Ends the job if its study has no more to ask. */
+static void conclude(struct machine *machine, struct job *job)
+{
+    struct evaluation next;
+    if (study_ask(job->work->study, &next))
+        return;
+    const enum stop_reason reason = study_results(job->work->study)->stop_reason;
+    struct error cause;
+    error_set(&cause, ERROR_SOLVE, "%s", stop_reason_text(reason));
+    queue_end_job(machine, job, reason == STOP_CHECK_FAILED ? &cause : NULL);
 }
 
 /* Takes note of what the study made of an answer or a refusal. */
@@ -108,9 +110,9 @@ static void follow_study(struct machine *machine, struct job *job, bool goes_on,
     job->record.evaluations = study_results(job->work->study)->evaluations;
     round_close(machine, job);
     if (goes_on)
-        course_conclude(machine, job);
+        conclude(machine, job);
     else
-        job_end(machine, job, cause);
+        queue_end_job(machine, job, cause);
 }
 
 static void refuse(struct machine *machine, struct job *job, struct error *cause)
@@ -129,7 +131,7 @@ static void finish_evaluation(struct machine *machine, struct job *job)
     machine->metrics.evaluations++;
     job->strikes = 0;
     if (!ledger_enter(machine, job, &err)) {
-        job_end(machine, job, &err);
+        queue_end_job(machine, job, &err);
         return;
     }
     switch (review_total(work->problem, total, &work->outcome.solver, &err)) {
@@ -173,7 +175,7 @@ void course_take_refusal(struct machine *machine, struct job *job, struct error 
     cause->kind = ERROR_SOLVE;
     round_abandon(machine, job);
     if (!work->surveyed) {
-        job_end(machine, job, cause);
+        queue_end_job(machine, job, cause);
     } else if (blames_method && review_retreat(work->problem, &work->outcome.solver)) {
         log_info("job %" PRIu64 " tries a safer plan: %s", job->record.id, cause->text);
         work->last.costs = NULL;

@@ -22,6 +22,3 @@ bool course_take_report(struct machine *machine, struct job *job, const struct m
 
 /* The open round's values cannot be solved for. */
 void course_take_refusal(struct machine *machine, struct job *job, struct error *cause);
-
-/* Ends the job if its study has no more to ask. */
-void course_conclude(struct machine *machine, struct job *job);

@@ -1,7 +1,5 @@
 #include "broker/fairness.h"
 
-#include "broker/round.h"
-
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -104,9 +102,13 @@ void fairness_begin_turns(struct machine *machine)
         for (size_t j = 0; j < account->jobs.count; j++) {
             const struct job *job = account->jobs.items[j];
             account->contenders += !job->blocked && !job_has_ended(job);
-            account->workers += round_width(job->round);
         }
     }
+}
+
+void fairness_count_workers(struct job *job, size_t workers)
+{
+    job->account->workers += workers;
 }
 
 static bool deserves_more(const struct account *account, const struct account *other)

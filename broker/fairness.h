@@ -20,15 +20,18 @@ struct account {
     size_t turn;       /* the next job to ask */
 };
 
+/* Gives the job its account. Fails only for lack of memory. */
 bool fairness_enter(struct machine *machine, struct job *job);
 void fairness_leave(struct machine *machine, struct job *job);
 void fairness_charge(struct machine *machine, struct job *job, double worker_seconds);
 
+/* How many unfinished jobs the owner has. */
 size_t fairness_jobs_of(const struct machine *machine, const char *owner);
 
-/* Gives the jobs that wait, in the order in which they deserve workers, and then NULL. Between two
- * calls, add what a job was given to its account's `workers`. */
+/* To hand out workers: begin, count those that each job holds, and take turns until NULL, counting
+ * what each job is given. The jobs that wait come in the order in which they deserve workers. */
 void fairness_begin_turns(struct machine *machine);
+void fairness_count_workers(struct job *job, size_t workers);
 struct job *fairness_next_turn(struct machine *machine);
 
 /* How many of these workers the job may have at once: at least one. */

@@ -1,10 +1,13 @@
 #include "broker/machine.h"
 
+#include "broker/archive.h"
+#include "broker/queue.h"
 #include "broker/recovery.h"
 #include "broker/reports.h"
 #include "broker/requests.h"
 #include "broker/scheduler.h"
 #include "broker/status.h"
+#include "broker/watchers.h"
 #include "common/log.h"
 
 #include <inttypes.h>
@@ -21,7 +24,7 @@ static bool take_up_jobs(struct machine *machine, struct error *err)
     while (store_find_unfinished(machine->options.store, record.id, &record, err)) {
         if (record.id == 0)
             return true;
-        if (!job_admit(machine, &record, err))
+        if (!queue_admit(machine, &record, err))
             return false;
     }
     return false;
@@ -53,10 +56,10 @@ void machine_destroy(struct machine *machine)
     if (!machine)
         return;
     while (machine->jobs.count > 0)
-        job_destroy(machine, machine->jobs.items[0]);
+        queue_drop(machine, machine->jobs.items[0]);
     while (machine->workers.count > 0)
         pool_remove(machine, machine->workers.items[0]);
-    status_drop_watchers(machine);
+    watchers_release(machine);
     list_release(&machine->jobs);
     list_release(&machine->accounts);
     list_release(&machine->workers);
@@ -100,14 +103,14 @@ static void store_jobs(struct machine *machine)
     size_t i = 0;
     while (i < machine->jobs.count) {
         struct job *job = machine->jobs.items[i];
-        job_save_iteration(machine, job);
+        archive_iteration(machine, job);
         if (!job_has_ended(job) || !machine_reached(machine, machine->retry_at)) {
             i++;
             continue;
         }
         struct error err;
         const bool was_failing = machine->metrics.store_failing;
-        if (job_bury(machine, job, &err))
+        if (queue_retire(machine, job, &err))
             continue;
         if (!was_failing)
             log_warning("job %" PRIu64 " has ended, and waits to be stored: %s", job->record.id,
@@ -120,13 +123,13 @@ double machine_advance(struct machine *machine, double now)
 {
     set_clock(machine, now);
     machine->due = INFINITY;
-    job_collect_prepared(machine);
+    queue_collect_prepared(machine);
     recovery_watch(machine);
     scheduler_run(machine);
     /* Again, to set the probes of the workers that have just become busy. */
     recovery_watch(machine);
     store_jobs(machine);
-    status_tell_watchers(machine);
+    watchers_tell(machine);
     return machine->due;
 }
 

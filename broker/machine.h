@@ -4,9 +4,11 @@
  * `now` is in seconds since 1970, and never decreases. */
 #pragma once
 
-#include "broker/preparer.h"
+#include "broker/store.h"
 #include "proto/keyring.h"
 #include "proto/socket.h"
+
+struct preparer;
 
 struct machine_options {
     struct store *store;       /* borrowed */

@@ -14,14 +14,21 @@ struct worker {
     uint64_t memory;
     bool draining, dismissed;
 
-    double joined, heard, probed;
-    double cut_off; /* when its connection was found closed, or 0 */
+    double joined;
+    double heard, probed; /* when it last spoke, and was last spoken to */
+    double cut_off;       /* when its connection was found closed, or 0 */
     uint64_t partitions_done;
     struct bytes_moved traffic; /* to other workers, as it last reported */
 
     struct list loaded;  /* jobs, the least recently used first */
     struct list running; /* jobs whose open round it is in */
 };
+
+/* Whether it may be given more to do. */
+static inline bool worker_takes_work(const struct worker *worker)
+{
+    return !worker->draining && worker->cut_off == 0;
+}
 
 struct worker *pool_find(const struct machine *machine, uint64_t id);
 

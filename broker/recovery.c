@@ -1,5 +1,6 @@
 #include "broker/recovery.h"
 
+#include "broker/queue.h"
 #include "broker/scheduler.h"
 #include "common/log.h"
 
@@ -44,7 +45,7 @@ static void remove_worker(struct machine *machine, struct worker *worker)
                   "%d workers in a row died while they ran this job, the last at %s; it may need "
                   "more memory than they have",
                   MOST_STRIKES, worker->address);
-        job_end(machine, job, &cause);
+        queue_end_job(machine, job, &cause);
     }
     pool_remove(machine, worker);
 }
@@ -79,7 +80,7 @@ void recovery_retry(struct machine *machine, struct job *job, const struct error
     if (strike(machine, job))
         log_info("job %" PRIu64 " tries again: %s", job->record.id, cause->text);
     else
-        job_end(machine, job, cause);
+        queue_end_job(machine, job, cause);
 }
 
 void recovery_separate(struct machine *machine, struct job *job, struct worker *worker,

@@ -1,6 +1,7 @@
 #include "broker/reports.h"
 
 #include "broker/course.h"
+#include "broker/queue.h"
 #include "broker/recovery.h"
 
 #include <math.h>
@@ -147,7 +148,7 @@ static void take_failure(struct machine *machine, struct worker *worker, const P
     if (failure->crashed || cause.kind == ERROR_INPUT) {
         cause.kind = failure->crashed ? ERROR_SYSTEM : ERROR_INPUT;
         worker->draining = worker->draining || failure->crashed;
-        job_end(machine, job, &cause);
+        queue_end_job(machine, job, &cause);
     } else if (cause.kind == ERROR_SOLVE || cause.kind == ERROR_METHOD) {
         course_take_refusal(machine, job, &cause);
     } else if (cause.kind == ERROR_UNREACHABLE) {

@@ -1,8 +1,10 @@
 #include "broker/requests.h"
 
-#include "broker/job.h"
+#include "broker/queue.h"
+#include "broker/reply.h"
 #include "broker/status.h"
 #include "broker/submission.h"
+#include "broker/watchers.h"
 
 #include <inttypes.h>
 
@@ -65,7 +67,7 @@ static bool show(struct exchange *exchange, struct error *err)
     if (!find_job(exchange, &record, err))
         return false;
     exchange->held =
-        status_hold(exchange->machine, exchange->sender->route, &exchange->request, record.id);
+        watchers_hold(exchange->machine, exchange->sender->route, &exchange->request, record.id);
     return exchange->held || name_job(exchange, &record, err);
 }
 
@@ -138,10 +140,10 @@ static bool cancel(struct exchange *exchange, struct error *err)
             job->work = work_new(exchange->store, &record, err);
         struct error cause;
         error_set(&cause, ERROR_CANCELLED, "the job was cancelled");
-        job_end(machine, job, &cause);
+        queue_end_job(machine, job, &cause);
     }
     record = job->record;
-    return job_bury(machine, job, err) && name_job(exchange, &record, err);
+    return queue_retire(machine, job, err) && name_job(exchange, &record, err);
 }
 
 static bool remove_job(struct exchange *exchange, struct error *err)
@@ -154,11 +156,11 @@ static bool remove_job(struct exchange *exchange, struct error *err)
         return fail(err, ERROR_INPUT, "job %" PRIu64 " has not ended; cancel it first", record.id);
     store_begin(exchange->store, SURVIVES_POWER_CUT);
     store_remove(exchange->store, record.id);
-    if (!store_end(exchange->store, err))
+    if (!machine_commit(exchange->machine, err))
         return false;
     if (job) {
         record = job->record;
-        job_destroy(exchange->machine, job);
+        queue_drop(exchange->machine, job);
     }
     return name_job(exchange, &record, err);
 }
@@ -218,9 +220,9 @@ bool requests_receive(struct machine *machine, const struct sender *sender, stru
                        check_role(sender->role, exchange.request.kind, err);
     exchange.reply.number = exchange.request.number;
     if (!sound || !handlers[exchange.request.kind](&exchange, err))
-        status_refuse(machine, sender->route, exchange.request.number, err);
+        reply_refuse(machine, sender->route, exchange.request.number, err);
     else if (!exchange.held)
-        status_reply(machine, sender->route, &exchange.reply);
+        reply_send(machine, sender->route, &exchange.reply);
     arena_release(&exchange.arena);
     return sound;
 }

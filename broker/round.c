@@ -14,6 +14,8 @@ enum {
 static const double first_patience = 1.5;
 /* Speeds closer than this are noise, and moving a partition costs its worker's buffers. */
 static const double distinct_speeds = 1.3;
+/* Progress follows the clock this far, and then slows, since a round may outlast its forecast. */
+static const double steady_progress = 0.9;
 
 static struct round *round_new(const struct machine *machine, struct job *job, size_t member_room)
 {
@@ -239,7 +241,7 @@ static size_t next_survivor(const struct round *round, size_t after)
     for (size_t step = 1; step <= round->member_count; step++) {
         const size_t i = (after + step) % round->member_count;
         const struct worker *worker = round->members[i].worker;
-        if (worker && !worker->draining && worker->cut_off == 0)
+        if (worker && worker_takes_work(worker))
             return i;
         if (worker)
             fallback = i;
@@ -285,7 +287,8 @@ double round_progress(const struct machine *machine, const struct job *job)
     const double expected = job->work ? job->work->expected_seconds : 0;
     if (!job->round || !job->round->question || expected <= 0)
         return 0;
-    /* Straight up to nine tenths, and from there ever more slowly towards 1. */
+    /* A straight line, which a hyperbola of the same slope carries on towards 1. */
     const double ratio = (machine->now - job->round->started) / expected;
-    return ratio < 0.9 ? ratio : 1 - 0.01 / (ratio - 0.8);
+    const double rest = 1 - steady_progress, beyond = ratio - steady_progress;
+    return beyond < 0 ? ratio : 1 - rest * rest / (rest + beyond);
 }

@@ -34,6 +34,7 @@ struct round {
     struct tally tally;
 };
 
+/* Each sets job->round and sends the orders. After a failure the caller closes the round. */
 bool round_open_survey(struct machine *machine, struct job *job, struct worker *worker,
                        struct error *err);
 

@@ -2,6 +2,7 @@
 
 #include "broker/course.h"
 #include "broker/fairness.h"
+#include "broker/queue.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -40,7 +41,7 @@ static double least_memory(const struct work *work)
 static bool is_able(const struct machine *machine, const struct worker *worker,
                     const struct work *work)
 {
-    return !worker->draining && worker->cut_off == 0 &&
+    return worker_takes_work(worker) &&
            (machine_is_private(machine) ||
             (has_plugin(worker, work->problem) && (double)worker->memory >= least_memory(work)));
 }
@@ -52,7 +53,7 @@ static bool is_suspect(const struct job *job)
 
 static bool has_room(struct machine *machine, const struct worker *worker)
 {
-    bool room = !worker->draining && worker->cut_off == 0 && worker->running.count < MOST_ROUNDS;
+    bool room = worker_takes_work(worker) && worker->running.count < MOST_ROUNDS;
     for (size_t i = 0; room && i < worker->running.count; i++) {
         const struct job *job = worker->running.items[i];
         room = !is_suspect(job) && machine_reached(machine, job->round->started + crowding_seconds);
@@ -184,16 +185,28 @@ static bool holds_out(struct machine *machine, const struct job *job, const stru
 
 static void take_turn(struct machine *machine, struct job *job)
 {
-    if (!job_prepare(machine, job))
+    if (!queue_prepare(machine, job))
         return;
     struct error err;
     struct offer offer = make_offer(machine, job);
     job->blocked = offer.able == 0;
     if (offer.workers.count > 0 && !holds_out(machine, job, &offer) &&
         !open_round(machine, job, &offer.workers, &err))
-        job_end(machine, job, &err);
-    job->account->workers += round_width(job->round);
+        queue_end_job(machine, job, &err);
+    fairness_count_workers(job, round_width(job->round));
     list_release(&offer.workers);
+}
+
+static void take_turns(struct machine *machine)
+{
+    fairness_begin_turns(machine);
+    for (size_t i = 0; i < machine->jobs.count; i++) {
+        struct job *job = machine->jobs.items[i];
+        fairness_count_workers(job, round_width(job->round));
+    }
+    struct job *job = NULL;
+    while (anyone_has_room(machine) && (job = fairness_next_turn(machine)))
+        take_turn(machine, job);
 }
 
 /* A private pool has nothing else to do, so all of it loads a job while one worker surveys it. */
@@ -204,7 +217,7 @@ static void tend_private_pool(struct machine *machine)
         if (machine->workers.count == 0 && !job_has_ended(job) && !is_assembling(machine)) {
             struct error cause;
             error_set(&cause, ERROR_SYSTEM, "no worker process is left");
-            job_end(machine, job, &cause);
+            queue_end_job(machine, job, &cause);
         }
         if (!job->round || job->work->surveyed || job->record.survey_only)
             continue;
@@ -217,13 +230,9 @@ static void tend_private_pool(struct machine *machine)
 void scheduler_run(struct machine *machine)
 {
     for (size_t i = 0; i < machine->jobs.count && i < PREPARED_AHEAD; i++)
-        (void)job_prepare(machine, machine->jobs.items[i]);
-    if (machine->jobs.count > 0 && anyone_has_room(machine)) {
-        fairness_begin_turns(machine);
-        struct job *job = NULL;
-        while (anyone_has_room(machine) && (job = fairness_next_turn(machine)))
-            take_turn(machine, job);
-    }
+        (void)queue_prepare(machine, machine->jobs.items[i]);
+    if (machine->jobs.count > 0 && anyone_has_room(machine))
+        take_turns(machine);
     if (machine_is_private(machine))
         tend_private_pool(machine);
 }
@@ -252,13 +261,13 @@ void scheduler_explain(const struct machine *machine, const struct job *job, cha
     bool any = false, plugin = false, able = false;
     for (size_t i = 0; i < machine->workers.count; i++) {
         const struct worker *worker = machine->workers.items[i];
-        if (worker->draining || worker->cut_off > 0)
+        if (!worker_takes_work(worker))
             continue;
         any = true;
         plugin = plugin || (work && has_plugin(worker, work->problem));
         able = able || !work || is_able(machine, worker, work);
     }
-    if (able && !work && !job_fits_in_memory(machine, job))
+    if (able && !work && !queue_may_prepare(machine, job))
         (void)snprintf(text, size, "room in the broker's memory");
     else if (able)
         (void)snprintf(text, size, work ? "a worker to come free" : "its turn");

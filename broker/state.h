@@ -42,3 +42,11 @@ static inline bool machine_send(struct machine *machine, const struct route *rou
     machine->metrics.bytes_sent += frame.size;
     return machine->options.send(machine->options.context, route, frame);
 }
+
+/* Ends the store's transaction, and remembers whether the store takes writes. */
+static inline bool machine_commit(struct machine *machine, struct error *err)
+{
+    const bool ok = store_end(machine->options.store, err);
+    machine->metrics.store_failing = !ok;
+    return ok;
+}

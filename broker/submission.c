@@ -1,6 +1,7 @@
 #include "broker/submission.h"
 
 #include "broker/fairness.h"
+#include "broker/queue.h"
 #include "common/log.h"
 
 #include <inttypes.h>
@@ -47,9 +48,7 @@ static bool store_chunk(struct machine *machine, const struct client_request *re
     }
     store_put_chunk(store, record_key(record, DOCUMENT_PROBLEM), request->chunk);
     store_update(store, record);
-    const bool ok = store_end(store, err);
-    machine->metrics.store_failing = !ok;
-    return ok;
+    return machine_commit(machine, err);
 }
 
 /* If this fails too, the upload goes later as an abandoned one. */
@@ -91,7 +90,7 @@ bool submission_take(struct machine *machine, const char *owner,
     }
     if (record->missing > 0)
         return true;
-    if (!job_admit(machine, record, err)) {
+    if (!queue_admit(machine, record, err)) {
         discard(machine, record->id);
         return false;
     }

@@ -72,8 +72,7 @@ void work_destroy(struct work *work)
 {
     if (!work)
         return;
-    if (work->study)
-        study_destroy(work->study);
+    study_destroy(work->study);
     arena_release(&work->submitted.arena);
     arena_release(&work->frame_arena);
     arena_release(&work->outcome.arena);
