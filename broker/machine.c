@@ -1,13 +1,13 @@
 #include "broker/machine.h"
 
-#include "broker/archive.h"
-#include "broker/queue.h"
-#include "broker/recovery.h"
-#include "broker/reports.h"
-#include "broker/requests.h"
-#include "broker/scheduler.h"
-#include "broker/status.h"
-#include "broker/watchers.h"
+#include "broker/clients/requests.h"
+#include "broker/clients/status.h"
+#include "broker/clients/watchers.h"
+#include "broker/dispatch/recovery.h"
+#include "broker/dispatch/reports.h"
+#include "broker/dispatch/scheduler.h"
+#include "broker/state/archive.h"
+#include "broker/state/queue.h"
 #include "common/log.h"
 
 #include <inttypes.h>

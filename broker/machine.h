@@ -4,7 +4,7 @@
  * `now` is in seconds since 1970, and never decreases. */
 #pragma once
 
-#include "broker/store.h"
+#include "broker/store/store.h"
 #include "proto/keyring.h"
 #include "proto/socket.h"
 

@@ -1,7 +1,7 @@
 #include "broker/server.h"
 
 #include "broker/metrics.h"
-#include "broker/preparer.h"
+#include "broker/state/preparer.h"
 #include "common/log.h"
 #include "proto/gate.h"
 

@@ -41,6 +41,18 @@ struct document_chunk {
     size_t count; /* at most CLIENT_CHUNK_SIZE */
 };
 
+/* The chunk of a whole document that begins at this offset. It borrows the bytes. */
+static inline struct document_chunk document_chunk_at(struct bytes whole, size_t offset)
+{
+    const size_t rest = whole.size - offset;
+    return (struct document_chunk){
+        .size = whole.size,
+        .offset = offset,
+        .bytes = whole.data + offset,
+        .count = rest < CLIENT_CHUNK_SIZE ? rest : CLIENT_CHUNK_SIZE,
+    };
+}
+
 struct client_request {
     enum request_kind kind;
     uint64_t number; /* the client's own, repeated in the reply */

@@ -77,10 +77,7 @@ uint64_t errand_submit(struct world *world, struct errand errand)
     memcpy(request.token, token, sizeof token);
     const struct client_reply *reply = &(struct client_reply){0};
     while (reply->error == ERROR_NONE && reply->job_count == 0) {
-        const size_t offset = reply->chunk.offset, rest = frame.size - offset;
-        request.chunk =
-            (struct document_chunk){frame.size, offset, frame.data + offset,
-                                    rest < CLIENT_CHUNK_SIZE ? rest : CLIENT_CHUNK_SIZE};
+        request.chunk = document_chunk_at(frame, reply->chunk.offset);
         reply = world_ask(world, request);
     }
     free(frame.data);

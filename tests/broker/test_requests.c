@@ -10,12 +10,10 @@ static const struct client_reply *ask(struct world *world, enum request_kind kin
 
 static struct client_request chunk_of(struct bytes frame, size_t offset)
 {
-    const size_t rest = frame.size - offset;
     return (struct client_request){
         .kind = REQUEST_SUBMIT,
         .token = {7},
-        .chunk = {frame.size, offset, frame.data + offset,
-                  rest < CLIENT_CHUNK_SIZE ? rest : CLIENT_CHUNK_SIZE},
+        .chunk = document_chunk_at(frame, offset),
     };
 }
 

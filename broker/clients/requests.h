@@ -1,0 +1,9 @@
+/* What clients ask of the broker. */
+#pragma once
+
+#include "broker/state/state.h"
+
+/* Answers the request, with a refusal if need be. Fails if it was malformed, or bore the wrong key.
+ */
+bool requests_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
+                      struct error *err);

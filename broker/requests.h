@@ -1,9 +1,0 @@
-/* What clients ask of the broker. */
-#pragma once
-
-#include "broker/state.h"
-
-/* Answers the request, with a refusal if need be. Fails if it was malformed, or bore the wrong key.
- */
-bool requests_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
-                      struct error *err);
