@@ -35,11 +35,12 @@ static bool begin(struct work *work, struct error *err)
     return work->study != NULL;
 }
 
-/* A study changes only the problem's output, so without any the submitted frame will do. */
+/* A study changes only the problem's output and rtol, so the submitted frame will often do. */
 static bool pack_for_workers(struct work *work, struct error *err)
 {
     work->problem = study_problem(work->study);
-    if (work->problem->output.count == 0)
+    if (work->problem->output.count == 0 &&
+        work->problem->solver.rtol == work->submitted.solver.rtol)
         return true;
     arena_release(&work->frame_arena);
     struct bytes frame;

@@ -7,11 +7,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+static enum task task_of(struct errand errand)
+{
+    if (errand.check)
+        return TASK_CHECK;
+    return errand.iterations > 0 ? TASK_OPTIMIZE : TASK_GRADIENT;
+}
+
 static struct problem make_problem(struct errand errand)
 {
     struct problem problem = {
         .name = errand.name ? errand.name : "errand",
-        .task = errand.iterations > 0 ? TASK_OPTIMIZE : TASK_GRADIENT,
+        .task = task_of(errand),
         .equation = {.kind = errand.plugin ? MODEL_PLUGIN : MODEL_LINEAR,
                      .size = 2,
                      .plugin = errand.plugin},

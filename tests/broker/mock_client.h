@@ -7,6 +7,7 @@
 struct errand {
     char *name;        /* "poison" kills its workers, and "overflow" cannot be solved */
     size_t iterations; /* 0 for the task `gradient` */
+    bool check;        /* makes the task `check` */
     size_t partitions; /* 0 for `auto` */
     double seconds;    /* of one evaluation on one worker */
     char *plugin;

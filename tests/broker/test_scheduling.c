@@ -177,6 +177,17 @@ static void progress_follows_a_long_evaluation(void **state)
     assert_true(fabs(errand_status(world, job)->progress - 0.4) < 0.05);
 }
 
+static void a_check_is_surveyed_at_the_accuracy_of_its_evaluations(void **state)
+{
+    struct world *world = *state;
+    join_workers(world, 1);
+    errand_submit(world, (struct errand){.check = true, .partitions = 1, .seconds = 10});
+    world_run(world, 1);
+    const struct mock_job *held = &world->workers[0]->jobs[0];
+    assert_true(fabs(held->evaluation.solver.rtol / 1e-8 - 1) < 1e-12);
+    assert_true(held->problem.solver.rtol == held->evaluation.solver.rtol);
+}
+
 static void an_idle_broker_asks_not_to_be_woken(void **state)
 {
     struct world *world = *state;
@@ -203,6 +214,7 @@ int main(void)
         world_test(a_long_evaluation_starts_on_its_whole_share),
         world_test(large_jobs_take_turns_in_the_brokers_memory),
         world_test(progress_follows_a_long_evaluation),
+        world_test(a_check_is_surveyed_at_the_accuracy_of_its_evaluations),
         world_test(an_idle_broker_asks_not_to_be_woken),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
