@@ -131,6 +131,11 @@ struct outcome {
 
 const char *job_state_name(enum job_state state);
 
+static inline bool job_state_ended(enum job_state state)
+{
+    return state >= JOB_DONE;
+}
+
 /* A word for result.json, such as "iteration_limit", and a clause for people. */
 const char *stop_reason_name(enum stop_reason reason);
 const char *stop_reason_text(enum stop_reason reason);

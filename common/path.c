@@ -55,11 +55,21 @@ size_t controls_size(const struct problem *problem)
     return size;
 }
 
+struct control_block controls_block(const struct problem *problem, size_t control)
+{
+    struct control_block block = {0};
+    for (size_t c = 0; c <= control; c++) {
+        block.first += block.size;
+        block.size = path_size(problem, problem->controls[c].path);
+    }
+    return block;
+}
+
 double *controls_part(const struct problem *problem, struct path path, double *controls)
 {
     for (size_t i = 0; i < problem->control_count; i++) {
         const struct path candidate = problem->controls[i].path;
-        if (candidate.kind == path.kind && candidate.index == path.index)
+        if (path_equals(candidate, path))
             return controls;
         controls += path_size(problem, candidate);
     }

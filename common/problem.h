@@ -22,6 +22,7 @@ enum {
     PROBLEM_NAME_LIMIT = 200,          /* bytes in a name */
 };
 
+/* The values of these enumerations are sent and stored, so new ones go at the end. */
 enum task {
     TASK_OPTIMIZE,
     TASK_GRADIENT,
@@ -192,7 +193,7 @@ enum method {
 struct optimize {
     enum method method;
     size_t iterations;
-    double gtol, ftol;
+    double gtol, ftol; /* 0 for the defaults, which follow rtol */
 };
 
 struct output {
@@ -217,6 +218,13 @@ struct problem {
     struct optimize optimize;
     struct output output;
 };
+
+/* Whether the equation is known to be linear in its state, which a plugin's never is. */
+static inline bool problem_is_linear(const struct problem *problem)
+{
+    const enum model_kind kind = problem->equation.kind;
+    return kind == MODEL_LINEAR || kind == MODEL_ADVECTION_DIFFUSION;
+}
 
 /* The numbers in C q, where an absent C is the identity. */
 static inline size_t problem_rows(const struct problem *problem, const struct matrix *c)

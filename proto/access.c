@@ -10,8 +10,7 @@
 #include <zmq.h>
 
 enum {
-    FILE_SIZE = 1024,
-    KEY_BYTES = 32,
+    FILE_SIZE = 1024
 };
 
 _Static_assert(ENDPOINT_SIZE == 320 && KEY_SIZE == 41, "the widths in parse follow these");
@@ -22,19 +21,20 @@ bool key_pair_new(struct key_pair *keys, struct error *err)
            fail(err, ERROR_SYSTEM, "cannot make keys: %s", zmq_strerror(errno));
 }
 
-static bool is_key(const char *text)
+bool key_decode(const char *text, uint8_t bytes[KEY_BYTES])
 {
-    uint8_t bytes[KEY_BYTES];
     return strlen(text) == KEY_SIZE - 1 && zmq_z85_decode(bytes, text);
 }
 
 static bool parse(const char *text, struct access *access)
 {
     struct key_pair *keys = &access->keys;
+    uint8_t bytes[KEY_BYTES];
     return sscanf(text,
                   "paradj-access 1 address %319s server-key %40s public-key %40s secret-key %40s",
                   access->address, access->server_key, keys->public_key, keys->secret_key) == 4 &&
-           is_key(access->server_key) && is_key(keys->public_key) && is_key(keys->secret_key);
+           key_decode(access->server_key, bytes) && key_decode(keys->public_key, bytes) &&
+           key_decode(keys->secret_key, bytes);
 }
 
 bool access_read(const char *path, struct access *access, struct error *err)

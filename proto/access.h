@@ -6,7 +6,8 @@
 #include <limits.h>
 
 enum {
-    KEY_SIZE = 41 /* 32 bytes in Z85, and a terminator */
+    KEY_BYTES = 32,
+    KEY_SIZE = 41, /* those in Z85, and a terminator */
 };
 
 struct key_pair {
@@ -21,6 +22,9 @@ struct access {
 };
 
 bool key_pair_new(struct key_pair *keys, struct error *err);
+
+/* False if the text is no key. */
+bool key_decode(const char *text, uint8_t bytes[KEY_BYTES]);
 
 bool access_read(const char *path, struct access *access, struct error *err);
 

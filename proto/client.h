@@ -75,11 +75,6 @@ struct client_request {
     uint64_t iteration;
 };
 
-static inline bool job_state_ended(enum job_state state)
-{
-    return state >= JOB_DONE;
-}
-
 /* No string is NULL. */
 struct job_status {
     uint64_t id, revision;

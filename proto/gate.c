@@ -25,8 +25,7 @@ enum part {
 };
 
 enum {
-    PART_SIZE = 256,
-    KEY_BYTES = 32,
+    PART_SIZE = 256
 };
 
 struct gate {

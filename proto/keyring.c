@@ -10,10 +10,8 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include <zmq.h>
 
 enum {
-    KEY_BYTES = 32,
     HEX_LENGTH = 2 * KEY_BYTES,
     FOLDER_LIMIT = PATH_MAX - 2 * NAME_MAX, /* leaves room for every name below it */
 };
@@ -36,7 +34,7 @@ static bool key_path(char path[PATH_MAX], const char *folder, const char *key)
 {
     uint8_t bytes[KEY_BYTES];
     char hex[HEX_LENGTH + 1];
-    if (strlen(key) != KEY_SIZE - 1 || !zmq_z85_decode(bytes, key))
+    if (!key_decode(key, bytes))
         return false;
     for (size_t i = 0; i < KEY_BYTES; i++)
         (void)snprintf(hex + 2 * i, 3, "%02x", bytes[i]);

@@ -3,7 +3,6 @@
 
 #include "broker/state/state.h"
 
-/* Answers the request, with a refusal if need be. Fails if it was malformed, or bore the wrong key.
- */
+/* Answers the request, if only to refuse it. Fails if it was malformed, or bore the wrong key. */
 bool requests_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
                       struct error *err);

@@ -1,5 +1,4 @@
-/* The account of a job's work: times, traffic and the timeline, and what the next plan may learn.
- */
+/* The account of a job's work: times, traffic, the timeline, and what the next plan may learn. */
 #pragma once
 
 #include "broker/state/round.h"

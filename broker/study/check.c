@@ -1,5 +1,6 @@
 #include "broker/study/check.h"
 
+#include "broker/study/numbers.h"
 #include "common/path.h"
 
 #include <math.h>
@@ -51,14 +52,14 @@ bool check_finished(const struct check *check)
     return check->state.done == DIRECTIONS * check->problem->control_count;
 }
 
-static struct block present_block(const struct check *check)
+static struct control_block present_block(const struct check *check)
 {
-    return block_of(check->problem, check->state.done / DIRECTIONS);
+    return controls_block(check->problem, check->state.done / DIRECTIONS);
 }
 
 static void place_trial(const struct check *check, const struct point *base, struct point *trial)
 {
-    const struct block block = present_block(check);
+    const struct control_block block = present_block(check);
     const double step = check->state.behind ? -check->state.step : check->state.step;
     memcpy(trial->controls, base->controls, controls_size(check->problem) * sizeof(double));
     for (size_t i = 0; i < block.size; i++)
@@ -69,11 +70,10 @@ static void place_trial(const struct check *check, const struct point *base, str
 static double first_step(const struct check *check, const struct point *base, double slope)
 {
     const struct problem *problem = check->problem;
-    const enum model_kind model = problem->equation.kind;
     const bool quadratic =
-        (model == MODEL_LINEAR || model == MODEL_ADVECTION_DIFFUSION) &&
+        problem_is_linear(problem) &&
         problem->controls[check->state.done / DIRECTIONS].path.kind != PATH_PARAMETER;
-    const struct block block = present_block(check);
+    const struct control_block block = present_block(check);
     const double size = numbers_norm(block.size, base->controls + block.first);
     const double reach = slope > 0 ? point_magnitude(base, problem) / slope : 0;
     const double step = quadratic ? fmax(size, reach) : FIRST_STEP * (size > 0 ? size : reach);
@@ -85,7 +85,7 @@ void check_begin(struct check *check, const struct point *base, struct point *tr
     if (check_finished(check))
         return;
     const size_t done = check->state.done;
-    const struct block block = present_block(check);
+    const struct control_block block = present_block(check);
     const double *gradient = base->gradient + block.first;
     const double slope = numbers_norm(block.size, gradient);
     struct comparison *comparison = &check->comparisons[done];
@@ -120,7 +120,7 @@ static bool add_difference(struct check *check, const struct point *base, const 
         truncation = fabs(extrapolated - check->state.extrapolated);
     }
     if (truncation + noise < check->state.uncertainty) {
-        const struct block block = present_block(check);
+        const struct control_block block = present_block(check);
         const double bend = fabs(ahead + trial->objective - 2 * base->objective) / step / step;
         check->state.estimate = extrapolated;
         check->state.uncertainty = truncation + noise;
@@ -136,7 +136,7 @@ static bool add_difference(struct check *check, const struct point *base, const 
 
 static void conclude(struct check *check, const struct point *base)
 {
-    const struct block block = present_block(check);
+    const struct control_block block = present_block(check);
     struct comparison *comparison = &check->comparisons[check->state.done++];
     const double share =
         comparison->along_gradient ? 1 : fmin(1, RANDOM_SHARE / sqrt((double)block.size));

@@ -1,6 +1,6 @@
 #include "broker/study/constraints.h"
 
-#include "broker/study/point.h"
+#include "broker/study/numbers.h"
 
 #include <math.h>
 

@@ -1,6 +1,7 @@
 #include "broker/study/curvature.h"
 
 #include "broker/study/constraints.h"
+#include "broker/study/numbers.h"
 #include "common/path.h"
 
 #include <math.h>
@@ -39,7 +40,7 @@ static double find_slope(const struct curvature *curvature, const struct point *
                          double *free_gradient)
 {
     const size_t c = curvature->state.control;
-    const struct block block = block_of(curvature->problem, c);
+    const struct control_block block = controls_block(curvature->problem, c);
     constraints_free_gradient(&curvature->problem->controls[c], block.size,
                               point->controls + block.first, point->gradient + block.first,
                               free_gradient);
@@ -49,7 +50,7 @@ static double find_slope(const struct curvature *curvature, const struct point *
 static void place_probe(struct curvature *curvature, const struct point *base, struct point *trial)
 {
     const struct problem *problem = curvature->problem;
-    const struct block block = block_of(problem, curvature->state.control);
+    const struct control_block block = controls_block(problem, curvature->state.control);
     const double slope = find_slope(curvature, base, curvature->free_base);
     memcpy(trial->controls, base->controls, controls_size(problem) * sizeof *trial->controls);
     double *values = trial->controls + block.first;
@@ -64,7 +65,7 @@ static bool probe_next(struct curvature *curvature, const struct point *base, st
     const struct problem *problem = curvature->problem;
     const double magnitude = point_magnitude(base, problem);
     for (; curvature->state.control < problem->control_count; curvature->state.control++) {
-        const struct block block = block_of(problem, curvature->state.control);
+        const struct control_block block = controls_block(problem, curvature->state.control);
         const double size = numbers_norm(block.size, base->controls + block.first);
         const double slope = find_slope(curvature, base, curvature->free_base);
         double *value = &curvature->values[curvature->state.control];
@@ -102,7 +103,7 @@ static double measure(struct curvature *curvature, const struct point *base,
                       const struct point *trial)
 {
     const struct control *control = &curvature->problem->controls[curvature->state.control];
-    const struct block block = block_of(curvature->problem, curvature->state.control);
+    const struct control_block block = controls_block(curvature->problem, curvature->state.control);
     const double slope = find_slope(curvature, base, curvature->free_base);
     double *difference = curvature->free_trial;
     if (control->norm > 0)

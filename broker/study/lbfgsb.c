@@ -1,7 +1,6 @@
 /* The L-BFGS-B 3.0 library of Zhu, Byrd, Lu, Nocedal and Morales. It is loaded when first needed,
  * since it brings BLAS and the Fortran runtime, which take longer to load than a small job runs. */
 #include "broker/study/method.h"
-#include "broker/study/study.h"
 #include "common/library.h"
 
 #include <assert.h>
@@ -33,7 +32,7 @@ struct lbfgsb {
     double wa[]; /* followed by the integers iwa[3n] and bound_kinds[n] */
 };
 
-void study_prepare_process(void)
+void lbfgsb_prepare_process(void)
 {
     (void)setenv("OPENBLAS_NUM_THREADS", "1", 1);
     /* The library prints a few remarks on unit 6 whatever it is told. Standard output is for

@@ -30,3 +30,6 @@ struct search_method {
 };
 
 extern const struct search_method lbfgsb_method, descent_method;
+
+/* Sets the environment that the library reads when it is loaded. Not safe beside other threads. */
+void lbfgsb_prepare_process(void);

@@ -2,6 +2,7 @@
 
 #include "broker/study/constraints.h"
 #include "broker/study/curvature.h"
+#include "broker/study/numbers.h"
 #include "broker/study/scaling.h"
 #include "broker/study/stopping.h"
 #include "common/path.h"
@@ -123,7 +124,7 @@ static void find_slopes(struct optimizer *optimizer)
 {
     const struct point *best = optimizer->best;
     for (size_t c = 0; c < optimizer->problem->control_count; c++) {
-        const struct block block = block_of(optimizer->problem, c);
+        const struct control_block block = controls_block(optimizer->problem, c);
         constraints_free_gradient(&optimizer->problem->controls[c], block.size,
                                   best->controls + block.first, best->gradient + block.first,
                                   optimizer->scratch);
@@ -166,7 +167,7 @@ static void accept(struct optimizer *optimizer, const struct point *point, struc
     for (size_t i = 0; i < optimizer->search.size; i++)
         step[i] = point->controls[i] - optimizer->best->controls[i];
     for (size_t c = 0; c < problem->control_count; c++) {
-        const struct block block = block_of(problem, c);
+        const struct control_block block = controls_block(problem, c);
         const double length = numbers_norm(block.size, step + block.first);
         const double size = numbers_norm(block.size, point->controls + block.first);
         if (length > 0)
@@ -265,6 +266,7 @@ static bool review_is_due(struct optimizer *optimizer)
  * has its minimum a quarter of the way there. A line search then shortens its step by itself. */
 static void report_wall(struct optimizer *optimizer)
 {
+    /* With a slope of -1 at 0, that parabola is 2t² - t: at 1 its value is 1 and its slope 3. */
     struct point wall = *optimizer->best;
     wall.objective += linear_decrease(optimizer);
     wall.gradient = optimizer->scratch;
@@ -317,7 +319,7 @@ struct advance optimizer_begin(struct optimizer *optimizer)
 {
     find_slopes(optimizer);
     for (size_t c = 0; c < optimizer->problem->control_count; c++) {
-        const struct block block = block_of(optimizer->problem, c);
+        const struct control_block block = controls_block(optimizer->problem, c);
         optimizer->first_slopes[c] = optimizer->slopes[c];
         optimizer->first_sizes[c] =
             numbers_norm(block.size, optimizer->best->controls + block.first);

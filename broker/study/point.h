@@ -1,4 +1,4 @@
-/* Control values with what is known of J there, and the little algebra that the tasks need. */
+/* Control values with what is known of J there. */
 #pragma once
 
 #include "broker/study/snapshot.h"
@@ -22,16 +22,3 @@ bool point_complete(struct point *point, const struct problem *problem, const st
 
 /* The sum of the terms' sizes: what the error of J is relative to. */
 double point_magnitude(const struct point *point, const struct problem *problem);
-
-/* Where one control lies in a control vector. */
-struct block {
-    size_t first, size;
-};
-
-struct block block_of(const struct problem *problem, size_t control);
-
-/* The 2-norm, without overflow or underflow. */
-double numbers_norm(size_t size, const double *x);
-
-/* A unit vector that depends only on the seed, and shares no symmetry with any problem. */
-void numbers_random_direction(size_t size, uint64_t seed, double *direction);

@@ -1,6 +1,8 @@
 #include "broker/study/scaling.h"
 
 #include "broker/study/constraints.h"
+#include "broker/study/numbers.h"
+#include "common/path.h"
 
 #include <float.h>
 #include <math.h>
@@ -54,7 +56,7 @@ void scaling_place(const struct scaling *scaling, const double *controls, struct
 {
     for (size_t c = 0; c < scaling->problem->control_count; c++) {
         const struct control *control = &scaling->problem->controls[c];
-        const struct block block = block_of(scaling->problem, c);
+        const struct control_block block = controls_block(scaling->problem, c);
         for (size_t i = 0, at = block.first; i < block.size; i++, at++) {
             search->z[at] = controls[at] / scaling->units[c];
             search->lower[at] = constraints_lower(control, i) / scaling->units[c];
@@ -73,7 +75,7 @@ void scaling_controls(const struct scaling *scaling, const struct search *search
 {
     for (size_t c = 0; c < scaling->problem->control_count; c++) {
         const struct control *control = &scaling->problem->controls[c];
-        const struct block block = block_of(scaling->problem, c);
+        const struct control_block block = controls_block(scaling->problem, c);
         for (size_t i = 0, at = block.first; i < block.size; i++, at++) {
             const double value = search->z[at] * scaling->units[c];
             controls[at] = snap(snap(value, from[at], constraints_lower(control, i)), from[at],
@@ -88,7 +90,7 @@ void scaling_report(const struct scaling *scaling, const struct point *point, st
     search->value = point->objective / scaling->objective;
     for (size_t c = 0; c < scaling->problem->control_count; c++) {
         const struct control *control = &scaling->problem->controls[c];
-        const struct block block = block_of(scaling->problem, c);
+        const struct control_block block = controls_block(scaling->problem, c);
         double *gradient = search->gradient + block.first, unit = scaling->units[c];
         if (control->norm > 0) {
             constraints_free_gradient(control, block.size, point->controls + block.first,

@@ -1,6 +1,11 @@
 #include "broker/study/snapshot.h"
 
+#include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
+
+/* Changes with the meaning or the layout of anything that is enrolled. */
+static const char VERSION[16] = "paradj study 1";
 
 void snapshot_bytes(struct snapshot *snapshot, void *memory, size_t size)
 {
@@ -15,7 +20,8 @@ void snapshot_bytes(struct snapshot *snapshot, void *memory, size_t size)
     snapshot->used += size;
 }
 
-uint64_t snapshot_checksum(const unsigned char *bytes, size_t size)
+/* Detects damage; it is no defence against a forger. */
+static uint64_t checksum_of(const unsigned char *bytes, size_t size)
 {
     /* FNV-1a's constants, on words, with a fold so that high bits reach the low ones. */
     uint64_t sum = 0xcbf29ce484222325U;
@@ -26,4 +32,43 @@ uint64_t snapshot_checksum(const unsigned char *bytes, size_t size)
         sum ^= sum >> 32;
     }
     return sum;
+}
+
+bool snapshot_begin_save(struct snapshot *snapshot, size_t size, struct error *err)
+{
+    *snapshot = (struct snapshot){
+        .mode = SNAPSHOT_SAVE,
+        .saved = malloc(sizeof VERSION + size + sizeof(uint64_t)),
+        .size = sizeof VERSION + size,
+        .used = sizeof VERSION,
+    };
+    if (!snapshot->saved)
+        return fail_memory(err);
+    memcpy(snapshot->saved, VERSION, sizeof VERSION);
+    return true;
+}
+
+void *snapshot_end_save(struct snapshot *snapshot, size_t *size)
+{
+    const uint64_t checksum = checksum_of(snapshot->saved, snapshot->size);
+    memcpy(snapshot->saved + snapshot->size, &checksum, sizeof checksum);
+    *size = snapshot->size + sizeof checksum;
+    return snapshot->saved;
+}
+
+bool snapshot_begin_restore(struct snapshot *snapshot, const void *bytes, size_t size,
+                            struct error *err)
+{
+    uint64_t checksum = 0;
+    if (size < sizeof VERSION + sizeof checksum || memcmp(bytes, VERSION, sizeof VERSION) != 0)
+        return fail(err, ERROR_SYSTEM, "the job was saved by another version of paradj");
+    *snapshot = (struct snapshot){
+        .mode = SNAPSHOT_RESTORE,
+        .restored = bytes,
+        .size = size - sizeof checksum,
+        .used = sizeof VERSION,
+    };
+    memcpy(&checksum, snapshot->restored + snapshot->size, sizeof checksum);
+    return checksum == checksum_of(bytes, snapshot->size) ||
+           fail(err, ERROR_SYSTEM, "the job's saved state is damaged");
 }

@@ -1,10 +1,14 @@
 /* Saving and restoring by one list: each part of a study enrols its memory, and the snapshot counts
- * it, copies it out or copies it back. */
+ * it, copies it out or copies it back. The saved bytes are a version, that memory, and a checksum.
+ *
+ * So every enrolled struct, and `struct iteration`, is a stored format as it lies in memory. To
+ * change one, change the version and go on reading the old; tests/e2e/released/ holds jobs saved in
+ * it. */
 #pragma once
 
-#include <stdbool.h>
+#include "common/error.h"
+
 #include <stddef.h>
-#include <stdint.h>
 
 enum snapshot_mode {
     SNAPSHOT_MEASURE,
@@ -28,5 +32,11 @@ static inline void snapshot_doubles(struct snapshot *snapshot, double *values, s
     snapshot_bytes(snapshot, values, count * sizeof *values);
 }
 
-/* Detects damage; it is no defence against a forger. */
-uint64_t snapshot_checksum(const unsigned char *bytes, size_t size);
+/* Makes room for as many bytes as a SNAPSHOT_MEASURE has used. Enrol them, and then end the save,
+ * which gives the saved bytes for the caller to free. */
+bool snapshot_begin_save(struct snapshot *snapshot, size_t size, struct error *err);
+void *snapshot_end_save(struct snapshot *snapshot, size_t *size);
+
+/* Checks the version and the checksum, and borrows the bytes. */
+bool snapshot_begin_restore(struct snapshot *snapshot, const void *bytes, size_t size,
+                            struct error *err);

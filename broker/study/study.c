@@ -2,6 +2,8 @@
 
 #include "broker/study/check.h"
 #include "broker/study/constraints.h"
+#include "broker/study/method.h"
+#include "broker/study/numbers.h"
 #include "broker/study/optimizer.h"
 #include "broker/study/recorder.h"
 #include "common/path.h"
@@ -11,9 +13,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* Changes with the meaning or the layout of anything that is enrolled. */
-static const char SAVED_VERSION[16] = "paradj study 1";
 
 /* The acts of a study, in their order. A task skips those that it has no use for. */
 enum act {
@@ -85,7 +84,7 @@ static void make_start_feasible(struct study *study)
 {
     const struct problem *problem = study->problem;
     for (size_t c = 0; c < problem->control_count; c++) {
-        const struct block block = block_of(problem, c);
+        const struct control_block block = controls_block(problem, c);
         if (!constraints_project(&problem->controls[c], block.size, study->start + block.first))
             continue;
         char name[PATH_NAME_SIZE];
@@ -130,6 +129,11 @@ static bool set_up(struct study *study, const struct problem *problem, struct er
     aim_at(study, study->start);
     publish(study);
     return true;
+}
+
+void study_prepare_process(void)
+{
+    lbfgsb_prepare_process();
 }
 
 struct study *study_new(const struct problem *problem, struct error *err)
@@ -351,46 +355,29 @@ static void enrol(struct study *study, struct snapshot *snapshot)
         check_enrol(&study->check, snapshot);
 }
 
-/* The bytes are the version, what is enrolled, the history, and a checksum of all that. */
+/* The history comes last, since its length is among what is enrolled. */
 bool study_save(const struct study *study, void **bytes, size_t *size, struct error *err)
 {
     struct study view = *study; /* enrolling takes addresses that saving only reads */
     const size_t history_size = study->state.history_count * sizeof *study->history;
     struct snapshot snapshot = {.mode = SNAPSHOT_MEASURE};
     enrol(&view, &snapshot);
-    const size_t body = sizeof SAVED_VERSION + snapshot.used + history_size;
-    unsigned char *saved = malloc(body + sizeof(uint64_t));
-    if (!saved)
-        return fail_memory(err);
-
-    memcpy(saved, SAVED_VERSION, sizeof SAVED_VERSION);
-    snapshot = (struct snapshot){
-        .mode = SNAPSHOT_SAVE, .saved = saved, .size = body, .used = sizeof SAVED_VERSION};
+    if (!snapshot_begin_save(&snapshot, snapshot.used + history_size, err))
+        return false;
     enrol(&view, &snapshot);
     snapshot_bytes(&snapshot, view.history, history_size);
-    const uint64_t checksum = snapshot_checksum(saved, body);
-    memcpy(saved + body, &checksum, sizeof checksum);
-    *bytes = saved;
-    *size = body + sizeof checksum;
+    *bytes = snapshot_end_save(&snapshot, size);
     return true;
 }
 
-static bool load(struct study *study, const unsigned char *bytes, size_t size, struct error *err)
+static bool load(struct study *study, const void *bytes, size_t size, struct error *err)
 {
-    uint64_t checksum = 0;
-    if (size < sizeof SAVED_VERSION + sizeof checksum ||
-        memcmp(bytes, SAVED_VERSION, sizeof SAVED_VERSION) != 0)
-        return fail(err, ERROR_SYSTEM, "the job was saved by another version of paradj");
-    const size_t body = size - sizeof checksum;
-    memcpy(&checksum, bytes + body, sizeof checksum);
-    if (checksum != snapshot_checksum(bytes, body))
-        return fail(err, ERROR_SYSTEM, "the job's saved state is damaged");
-
-    struct snapshot snapshot = {
-        .mode = SNAPSHOT_RESTORE, .restored = bytes, .size = body, .used = sizeof SAVED_VERSION};
+    struct snapshot snapshot;
+    if (!snapshot_begin_restore(&snapshot, bytes, size, err))
+        return false;
     enrol(study, &snapshot);
     const size_t count = study->state.history_count;
-    if (snapshot.overrun || body - snapshot.used != count * sizeof *study->history)
+    if (snapshot.overrun || snapshot.size - snapshot.used != count * sizeof *study->history)
         return fail(err, ERROR_SYSTEM, "the saved state belongs to another job");
     if (!reserve_history(study, count, err))
         return false;

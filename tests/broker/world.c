@@ -4,7 +4,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     SMALL_PIECE = 128 /* so that even a small problem travels in several */
@@ -36,9 +35,9 @@ static void enqueue(struct world *world, size_t peer, bool to_broker, struct byt
 void world_post(struct world *world, size_t peer, bool to_broker, struct bytes frame)
 {
     if (world_random(world) < world->doubling) {
-        const struct bytes copy = {malloc(frame.size), frame.size};
-        if (copy.data)
-            memcpy(copy.data, frame.data, frame.size);
+        struct bytes copy;
+        struct error err;
+        assert_true(bytes_copy(frame.data, frame.size, &copy, &err));
         enqueue(world, peer, to_broker, copy);
     }
     if (world_random(world) < world->loss)

@@ -250,7 +250,7 @@ static void a_faulty_problem_is_refused_with_the_cause(void **state)
 
     /* Each fault is met before those made earlier. */
     message->duration = -1;
-    expect_refusal_of(message, "");
+    expect_refusal_of(message, "the horizon is empty");
     message->controls[1]->path->index = 2;
     expect_refusal_of(message, "names nothing");
     message->inputs->forcings[0]->shape = message->inputs->initial;

@@ -33,7 +33,7 @@ struct toy {
 /* Makes the problem, with every control at zero, for the test to adjust. */
 void toy_init(struct toy *toy, enum task task, enum method method);
 
-/* Sets a bound for every number of a control. */
+/* The value for every number of a control, in the problem's arena. */
 double *toy_bound(struct toy *toy, size_t control, double value);
 
 /* Runs the study to its end, and returns whether the job succeeded. Checks on the way that J

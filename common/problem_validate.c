@@ -1,3 +1,4 @@
+/* What a problem must be, from its smallest parts up to the whole. */
 #include "common/problem.h"
 
 #include "common/names.h"
@@ -344,7 +345,7 @@ static bool check_control(const struct problem *problem, const struct control *c
     if (!check_path(problem, control->path, err))
         return false;
     for (const struct control *other = problem->controls; other < control; other++)
-        if (other->path.kind == control->path.kind && other->path.index == control->path.index)
+        if (path_equals(other->path, control->path))
             return refuse(err, "it is listed twice");
     if (!is_amount(control->norm))
         return refuse(err, "its norm is not a positive number");
@@ -382,13 +383,12 @@ static bool check_goal(const struct problem *problem, struct error *err)
 static bool check_solver(const struct problem *problem, struct error *err)
 {
     const struct solver *solver = &problem->solver;
-    const enum model_kind model = problem->equation.kind;
     if (!is_choice(&algorithm_names, solver->algorithm) ||
         !is_choice(&stepper_names, solver->stepper) ||
         !is_choice(&propagator_names, solver->propagator) ||
         !is_choice(&schedule_names, solver->schedule))
         return refuse(err, "a choice is unknown");
-    if (solver->algorithm == ALGORITHM_PARAEXP && (model == MODEL_BURGERS || model == MODEL_PLUGIN))
+    if (solver->algorithm == ALGORITHM_PARAEXP && !problem_is_linear(problem))
         return refuse(err, "`paraexp` needs a linear model");
     if (!(solver->rtol > 0 && solver->rtol < 1) || !is_amount(solver->atol) ||
         !is_amount(solver->tolerance))
