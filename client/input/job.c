@@ -1,5 +1,6 @@
 #include "client/input/job.h"
 
+#include "client/input/formats/file.h"
 #include "client/input/formats/text.h"
 #include "client/input/limits.h"
 #include "client/input/sections/sections.h"
@@ -86,7 +87,7 @@ static void read_real_or_complex(const struct node *job, const char *file, struc
 }
 
 /* Text pasted from a page may have no-break spaces where YAML needs plain ones. */
-static bool mend_spaces(struct bytes *text, struct arena *arena, struct error *err)
+static bool mend_spaces(struct slice *text, struct arena *arena, struct error *err)
 {
     static const char no_break[] = "\xC2\xA0";
     if (!memmem(text->data, text->size, no_break, strlen(no_break)))
@@ -98,16 +99,16 @@ static bool mend_spaces(struct bytes *text, struct arena *arena, struct error *e
     for (size_t i = 0; i < text->size; i++) {
         const bool may_be_syntax = length == 0 || strchr("\r\n :,-", mended[length - 1]);
         mended[length++] = text->data[i];
-        if (may_be_syntax && bytes_begin(bytes_after(*text, i), no_break)) {
+        if (may_be_syntax && slice_begins(slice_after(*text, i), no_break)) {
             mended[length - 1] = ' ';
             i++;
         }
     }
-    *text = (struct bytes){mended, length};
+    *text = (struct slice){mended, length};
     return true;
 }
 
-static const struct node *parse(struct bytes text, const struct job_source *source,
+static const struct node *parse(struct slice text, const struct job_source *source,
                                 struct arena *arena, struct remarks *remarks)
 {
     const struct place whole = {.source = source->file};

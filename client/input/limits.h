@@ -1,5 +1,4 @@
-/* What the readers refuse, beside the limits of common/problem.h. docs/input-files.md lists both.
- */
+/* What the readers refuse, beside common/problem.h's limits. docs/input-files.md lists both. */
 #pragma once
 
 #include <stddef.h>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "client/input/formats/array.h"
+#include "client/input/formats/compress.h"
 
 #include <assert.h>
 
@@ -12,12 +13,12 @@ enum {
 static inline void check_array(struct array *array, struct arena *arena)
 {
     struct error err;
-    (void)array_check_finite(array, true, &err);
+    (void)array_check_finite(array, &err);
     for (size_t k = 0; array->row && k < array->count; k++)
         assert(array->row[k] < array->shape[0] && array->column[k] < array->shape[1]);
     struct matrix a;
     if (array->rank != 2 || array->shape[0] > SMALL_SIDE || array->shape[1] > SMALL_SIDE ||
-        !array_to_matrix(array, array->imaginary, &a, arena, &err))
+        !compress_rows(array, array->imaginary, &a, arena, &err))
         return;
     for (size_t i = 0; i < a.rows; i++)
         for (size_t k = a.start[i]; k < a.start[i + 1]; k++)

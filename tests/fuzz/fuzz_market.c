@@ -1,4 +1,5 @@
 /* Matrix Market, under gzip or not; and the number scanner against the C library's. */
+#include "client/input/formats/gzip.h"
 #include "client/input/formats/market.h"
 #include "client/input/formats/number.h"
 #include "tests/fuzz/arrays.h"
@@ -8,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void check_number(struct bytes text, struct arena *arena)
+static void check_number(struct slice text, struct arena *arena)
 {
     double value;
     const char *end = number_scan(text.data, text.data + text.size, &value);
@@ -25,12 +26,12 @@ static void check_number(struct bytes text, struct arena *arena)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct bytes text = {(const char *)data, size};
+    struct slice text = {(const char *)data, size};
     struct arena arena = {0};
     struct array array;
     struct error err;
     check_number(text, &arena);
-    if (bytes_unpack(&text, &arena, &err) && market_read(text, &array, &arena, &err))
+    if (gzip_unpack(&text, &arena, &err) && market_read(text, &array, &arena, &err))
         check_array(&array, &arena);
     arena_release(&arena);
     return 0;

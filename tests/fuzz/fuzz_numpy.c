@@ -8,16 +8,16 @@
 
 #include <string.h>
 
-static int take_byte(struct bytes *input)
+static int take_byte(struct slice *input)
 {
     if (input->size == 0)
         return 0;
-    *input = bytes_after(*input, 1);
+    *input = slice_after(*input, 1);
     return (signed char)input->data[-1];
 }
 
 /* A byte for the rank, or 0 for no part; one for each extent; then one for each number. */
-static bool take_part(struct bytes *input, struct array *part, struct arena *arena)
+static bool take_part(struct slice *input, struct array *part, struct arena *arena)
 {
     struct error err;
     part->rank = (size_t)(take_byte(input) & 3);
@@ -32,7 +32,7 @@ static bool take_part(struct bytes *input, struct array *part, struct arena *are
     return true;
 }
 
-static bool assemble(struct bytes input, struct array *array, struct arena *arena)
+static bool assemble(struct slice input, struct array *array, struct arena *arena)
 {
     static const char formats[][4] = {"csr", "csc", "coo", "dia"};
     struct sparse_parts p = {0};
@@ -48,7 +48,7 @@ static bool assemble(struct bytes input, struct array *array, struct arena *aren
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    const struct bytes content = {(const char *)data, size};
+    const struct slice content = {(const char *)data, size};
     struct arena arena = {0};
     struct array array;
     struct error err;

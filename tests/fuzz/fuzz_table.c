@@ -1,5 +1,5 @@
 /* Delimited text in any encoding, under each way of choosing its columns. */
-#include "client/input/formats/table.h"
+#include "client/input/formats/delimited/table.h"
 #include "client/input/formats/text.h"
 #include "tests/fuzz/arrays.h"
 #include "tests/fuzz/fuzz.h"
@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         {.clock = &stamped, .time = "t", .column_count = 2, .columns = columns},
         {.clock = &plain, .time = "2"},
     };
-    struct bytes text = {(const char *)data, size};
+    struct slice text = {(const char *)data, size};
     struct arena arena = {0};
     struct error err;
     bool is_legacy;

@@ -1,5 +1,5 @@
 /* Runs a fuzz target once on each file named, without libFuzzer. */
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/file.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdio.h>

@@ -9,7 +9,7 @@
 static void agree_with_strtod(const char *text)
 {
     struct number number;
-    assert_true(number_parse(bytes_of(text), &number));
+    assert_true(number_parse(slice_of(text), &number));
     if (number.real != strtod(text, NULL))
         fail_msg("%s was read as %a", text, number.real);
 }
@@ -49,13 +49,13 @@ static void reads_complex_numbers_and_refuses_fragments(void **state)
 {
     (void)state;
     struct number z;
-    assert_true(number_parse(bytes_of("(1.5D+01-2j)"), &z) && z.real == 15 && z.imaginary == -2);
-    assert_true(number_parse(bytes_of("1 + 2i"), &z) && z.real == 1 && z.imaginary == 2);
-    assert_true(number_parse(bytes_of("-3e1j"), &z) && z.real == 0 && z.imaginary == -30);
+    assert_true(number_parse(slice_of("(1.5D+01-2j)"), &z) && z.real == 15 && z.imaginary == -2);
+    assert_true(number_parse(slice_of("1 + 2i"), &z) && z.real == 1 && z.imaginary == 2);
+    assert_true(number_parse(slice_of("-3e1j"), &z) && z.real == 0 && z.imaginary == -30);
     const char *const wrong[] = {"",      ".",   "-",   "1e", "1e+", "0x10",
                                  "1.2.3", "1,5", "1 2", "i",  "1+j", "(1)"};
     for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++)
-        assert_false(number_parse(bytes_of(wrong[i]), &z));
+        assert_false(number_parse(slice_of(wrong[i]), &z));
 }
 
 static void reads_timestamps(void **state)
@@ -66,16 +66,16 @@ static void reads_timestamps(void **state)
         "2023-11-14T23:43:20+01:30", "2023-11-14T17:13:20.000-05", "2023/11/14 22:13:20 UTC"};
     struct timestamp stamp;
     for (size_t i = 0; i < sizeof same / sizeof *same; i++) {
-        assert_true(timestamp_parse(bytes_of(same[i]), &stamp));
+        assert_true(timestamp_parse(slice_of(same[i]), &stamp));
         assert_int_equal(stamp.seconds, 1700000000);
     }
-    assert_true(timestamp_parse(bytes_of("1969-12-31T23:59:59,25"), &stamp));
+    assert_true(timestamp_parse(slice_of("1969-12-31T23:59:59,25"), &stamp));
     assert_true(stamp.seconds == -1 && stamp.fraction == 0.25 && !stamp.has_zone);
     const char *const wrong[] = {
         "2023-02-29", "2023-13-01",       "2023-01-00",          "20231114",
         "01/02/2024", "2023-11-14T25:00", "2023-11-14 10:00 PM", "2023-11-14T10:00+1"};
     for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++)
-        assert_false(timestamp_parse(bytes_of(wrong[i]), &stamp));
+        assert_false(timestamp_parse(slice_of(wrong[i]), &stamp));
 }
 
 int main(void)

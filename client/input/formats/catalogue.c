@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-void catalogue_add(struct catalogue *catalogue, struct bytes name)
+void catalogue_add(struct catalogue *catalogue, struct slice name)
 {
     static const char more[] = ", ...";
     const size_t used = strlen(catalogue->list), room = sizeof catalogue->list - used;

@@ -1,7 +1,8 @@
-/* The names of the arrays in a file that holds several. */
+/* The names that a user could have chosen, such as those of a file's arrays, for a message. */
 #pragma once
 
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/slice.h"
+#include "common/error.h"
 
 /* A zeroed catalogue is empty. */
 struct catalogue {
@@ -9,7 +10,8 @@ struct catalogue {
     char list[ERROR_TEXT_SIZE / 2]; /* for a message; with one name, just that name */
 };
 
-void catalogue_add(struct catalogue *catalogue, struct bytes name);
+void catalogue_add(struct catalogue *catalogue, struct slice name);
 
-/* Fails, saying that the wanted name is not there or, if it is NULL, that one is needed. */
+/* For a file of arrays: fails, saying that the wanted name is not there or, if it is NULL, that one
+ * is needed. */
 bool catalogue_refuse(const struct catalogue *catalogue, const char *wanted, struct error *err);

@@ -11,33 +11,33 @@ enum {
     FRACTION_DIGITS = 15, /* a double holds them exactly */
 };
 
-static bool take(struct bytes *text, const char *letters)
+static bool take(struct slice *text, const char *letters)
 {
     for (; text->size > 0 && *letters; letters++) {
         if (*text->data == *letters) {
-            *text = bytes_after(*text, 1);
+            *text = slice_after(*text, 1);
             return true;
         }
     }
     return false;
 }
 
-static bool sees_digit(struct bytes text)
+static bool sees_digit(struct slice text)
 {
     return text.size > 0 && text_is_digit(*text.data);
 }
 
-static bool take_digits(struct bytes *text, int least, int most, int largest, int *value)
+static bool take_digits(struct slice *text, int least, int most, int largest, int *value)
 {
     int count = 0;
     for (*value = 0; count < most && sees_digit(*text); count++) {
         *value = 10 * *value + (*text->data - '0');
-        *text = bytes_after(*text, 1);
+        *text = slice_after(*text, 1);
     }
     return count >= least && *value <= largest;
 }
 
-static bool take_date(struct bytes *text, int64_t *seconds)
+static bool take_date(struct slice *text, int64_t *seconds)
 {
     int year, month, day;
     if (!take_digits(text, 4, 4, 9999, &year))
@@ -50,10 +50,10 @@ static bool take_date(struct bytes *text, int64_t *seconds)
     struct tm date = {.tm_year = year - 1900, .tm_mon = month - 1, .tm_mday = day};
     *seconds = timegm(&date);
     /* Eight bare digits are a number. timegm moves a day that does not exist. */
-    return (is_extended || bytes_begin(*text, "T")) && date.tm_mon == month - 1;
+    return (is_extended || slice_begins(*text, "T")) && date.tm_mon == month - 1;
 }
 
-static double take_fraction(struct bytes *text)
+static double take_fraction(struct slice *text)
 {
     double digits = 0, scale = 1;
     for (int count = 0; sees_digit(*text); count++) {
@@ -61,12 +61,12 @@ static double take_fraction(struct bytes *text)
             digits = 10 * digits + (*text->data - '0');
             scale *= 10;
         }
-        *text = bytes_after(*text, 1);
+        *text = slice_after(*text, 1);
     }
     return digits / scale;
 }
 
-static bool take_time(struct bytes *text, struct timestamp *stamp)
+static bool take_time(struct slice *text, struct timestamp *stamp)
 {
     int hour, minute, second = 0;
     if (!take_digits(text, 1, 2, 24, &hour))
@@ -84,11 +84,11 @@ static bool take_time(struct bytes *text, struct timestamp *stamp)
     return hour < 24 || (minute == 0 && second == 0);
 }
 
-static bool take_zone(struct bytes *text, struct timestamp *stamp)
+static bool take_zone(struct slice *text, struct timestamp *stamp)
 {
     *text = text_trim(*text);
     stamp->has_zone = text->size > 0;
-    if (text->size == 0 || bytes_spell(*text, "Z") || bytes_spell(*text, "UTC"))
+    if (text->size == 0 || slice_spells(*text, "Z") || slice_spells(*text, "UTC"))
         return true;
     const int sign = *text->data == '-' ? -1 : 1;
     int hours, minutes = 0;
@@ -100,7 +100,7 @@ static bool take_zone(struct bytes *text, struct timestamp *stamp)
     return text->size == 0;
 }
 
-bool timestamp_parse(struct bytes text, struct timestamp *stamp)
+bool timestamp_parse(struct slice text, struct timestamp *stamp)
 {
     *stamp = (struct timestamp){0};
     if (!take_date(&text, &stamp->seconds))

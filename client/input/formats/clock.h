@@ -1,7 +1,8 @@
 /* The user's clock: numbers or ISO 8601 timestamps, counted from the start of the horizon. */
 #pragma once
 
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/slice.h"
+#include "common/error.h"
 
 #include <stdint.h>
 
@@ -18,7 +19,7 @@ struct clock {
 };
 
 /* Whether the whole text is a date, with or without a time and a zone. */
-bool timestamp_parse(struct bytes text, struct timestamp *stamp);
+bool timestamp_parse(struct slice text, struct timestamp *stamp);
 
 struct clock clock_starting_at(struct timestamp start);
 

@@ -1,5 +1,7 @@
 #include "client/input/formats/data.h"
 
+#include "client/input/formats/file.h"
+#include "client/input/formats/gzip.h"
 #include "client/input/formats/market.h"
 #include "client/input/formats/matlab.h"
 #include "client/input/formats/npy.h"
@@ -7,16 +9,18 @@
 #include "client/input/formats/text.h"
 #include "client/input/limits.h"
 
+static const char pickle_advice[] = "a Python pickle, which is never read; use numpy.save";
+
 /* Formats that people do try, with the way out of each. */
-static bool check_not_foreign(struct bytes content, struct error *err)
+static bool check_not_foreign(struct slice content, struct error *err)
 {
     static const struct {
         const char *signature, *advice;
     } formats[] = {
-        {"\x80\2", "a Python pickle, which is never read; use numpy.save"},
-        {"\x80\3", "a Python pickle, which is never read; use numpy.save"},
-        {"\x80\4", "a Python pickle, which is never read; use numpy.save"},
-        {"\x80\5", "a Python pickle, which is never read; use numpy.save"},
+        {"\x80\2", pickle_advice},
+        {"\x80\3", pickle_advice},
+        {"\x80\4", pickle_advice},
+        {"\x80\5", pickle_advice},
         {"\x89HDF", "a plain HDF5 file; save the array as .npy, or from MATLAB as .mat"},
         {"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"},
         {"\xFD"
@@ -28,12 +32,12 @@ static bool check_not_foreign(struct bytes content, struct error *err)
         {"version https://git-lfs", "a Git LFS pointer; fetch the data with `git lfs pull`"},
     };
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++)
-        if (bytes_begin(content, formats[i].signature))
+        if (slice_begins(content, formats[i].signature))
             return fail(err, ERROR_INPUT, "it is %s", formats[i].advice);
     return content.size > 0 || fail(err, ERROR_INPUT, "it is empty");
 }
 
-static bool read_content(const char *path, struct bytes content, const char *variable,
+static bool read_content(const char *path, struct slice content, const char *variable,
                          const struct table_options *options, struct table *table,
                          struct arena *arena, struct arena *scratch, struct error *err)
 {
@@ -48,7 +52,8 @@ static bool read_content(const char *path, struct bytes content, const char *var
                     "only .npz files and .mat files of version 5 or later have variables");
     if (npy_recognises(content))
         return npy_read(content, &table->array, arena, err);
-    /* Only the comments of a Matrix Market file can need decoding, unless it has a mark. */
+    /* Only the comments of a Matrix Market file can need decoding, unless it has a
+     * byte-order mark. */
     bool is_legacy;
     if (!market_recognises(content) && !text_decode(&content, &is_legacy, scratch, err))
         return false;
@@ -65,8 +70,8 @@ bool data_read(const char *path, const char *variable, const struct table_option
     if (!file_open(&file, path, LIMIT_FILE_BYTES, err))
         return false;
     struct arena scratch = {0};
-    struct bytes content = file.content;
-    const bool ok = bytes_unpack(&content, &scratch, err) &&
+    struct slice content = file.content;
+    const bool ok = gzip_unpack(&content, &scratch, err) &&
                     read_content(path, content, variable, options, table, arena, &scratch, err);
     arena_release(&scratch);
     file_close(&file);

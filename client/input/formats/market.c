@@ -30,8 +30,6 @@ struct reader {
     bool has_lower, has_upper; /* entries seen on each side of the diagonal */
 };
 
-#define refuse(err, ...) fail(err, ERROR_INPUT, __VA_ARGS__)
-
 static bool ends_word(const struct reader *r, const char *at)
 {
     return at == r->end || text_is_blank(*at) || text_is_line_end(*at);
@@ -45,13 +43,13 @@ static void pass_blanks(struct reader *r)
     r->at = at;
 }
 
-static struct bytes next_word(struct reader *r)
+static struct slice next_word(struct reader *r)
 {
     pass_blanks(r);
     const char *first = r->at;
     while (!ends_word(r, r->at))
         r->at++;
-    return (struct bytes){first, (size_t)(r->at - first)};
+    return (struct slice){first, (size_t)(r->at - first)};
 }
 
 /* Moves to the next word that is in no comment. At the end, `line` stays at the last such word. */
@@ -74,10 +72,10 @@ static bool find_content(struct reader *r)
 
 static bool fail_word(struct reader *r, const char *wanted, struct error *err)
 {
-    const struct bytes word = next_word(r);
+    const struct slice word = next_word(r);
     if (word.size == 0)
-        return refuse(err, "the line ends where %s should follow", wanted);
-    return refuse(err, "`%.*s` is not %s", bytes_shown(word), word.data, wanted);
+        return fail(err, ERROR_INPUT, "the line ends where %s should follow", wanted);
+    return fail(err, ERROR_INPUT, "`%.*s` is not %s", slice_shown(word), word.data, wanted);
 }
 
 static inline bool end_line(struct reader *r, struct error *err)
@@ -85,9 +83,9 @@ static inline bool end_line(struct reader *r, struct error *err)
     pass_blanks(r);
     if (r->at == r->end || text_is_line_end(*r->at) || *r->at == '%')
         return true;
-    const struct bytes word = next_word(r);
-    return refuse(err, "`%.*s` is one value more than the banner allows on this line",
-                  bytes_shown(word), word.data);
+    const struct slice word = next_word(r);
+    return fail(err, ERROR_INPUT, "`%.*s` is one value more than the banner allows on this line",
+                slice_shown(word), word.data);
 }
 
 static inline bool read_count(struct reader *r, size_t *count, struct error *err)
@@ -137,10 +135,10 @@ static inline bool read_value(struct reader *r, struct number *value, struct err
             (r->field != FIELD_COMPLEX || read_number(r, &value->imaginary, err)));
 }
 
-static int choose(struct bytes word, const char *const *words)
+static int choose(struct slice word, const char *const *words)
 {
     for (int i = 0; words[i]; i++)
-        if (bytes_spell(word, words[i]))
+        if (slice_spells(word, words[i]))
             return i;
     return -1;
 }
@@ -154,7 +152,7 @@ static bool pass_signature(struct reader *r)
     const char *first = r->at;
     while (r->at < r->end && *r->at == '%')
         r->at++;
-    return r->at > first && bytes_spell(next_word(r), "MatrixMarket");
+    return r->at > first && slice_spells(next_word(r), "MatrixMarket");
 }
 
 static bool read_banner(struct reader *r, struct error *err)
@@ -164,19 +162,20 @@ static bool read_banner(struct reader *r, struct error *err)
                                          "double", "unsigned-integer", NULL};
     static const char *const symmetries[] = {"general", "symmetric", "skew-symmetric", "hermitian",
                                              NULL};
-    if (!pass_signature(r) || !bytes_spell(next_word(r), "matrix"))
-        return refuse(err, "the banner must begin `%%%%MatrixMarket matrix`");
+    if (!pass_signature(r) || !slice_spells(next_word(r), "matrix"))
+        return fail(err, ERROR_INPUT, "the banner must begin `%%%%MatrixMarket matrix`");
     const int format = choose(next_word(r), formats);
     const int field = choose(next_word(r), fields);
     const int symmetry = choose(next_word(r), symmetries);
     if (format < 0)
-        return refuse(err, "the banner's format must be coordinate or array");
+        return fail(err, ERROR_INPUT, "the banner's format must be coordinate or array");
     if (field < 0 || (field == FIELD_PATTERN && format == 0))
-        return refuse(err, "the banner's field must be real, integer, complex or, for "
-                           "coordinates, pattern");
+        return fail(err, ERROR_INPUT,
+                    "the banner's field must be real, integer, complex or, for "
+                    "coordinates, pattern");
     if (symmetry < 0)
-        return refuse(err,
-                      "the banner must end in general, symmetric, skew-symmetric or hermitian");
+        return fail(err, ERROR_INPUT,
+                    "the banner must end in general, symmetric, skew-symmetric or hermitian");
     r->is_sparse = format == 1;
     r->field = field <= FIELD_PATTERN ? (enum field)field : FIELD_REAL;
     r->symmetry = (enum symmetry)symmetry;
@@ -186,28 +185,30 @@ static bool read_banner(struct reader *r, struct error *err)
 static bool read_sizes(struct reader *r, struct error *err)
 {
     if (!find_content(r))
-        return refuse(err, "the file ends before the line of sizes");
+        return fail(err, ERROR_INPUT, "the file ends before the line of sizes");
     if (!read_count(r, &r->rows, err) || !read_count(r, &r->columns, err) ||
         (r->is_sparse && !read_count(r, &r->entries, err)) || !end_line(r, err))
         return false;
     return r->symmetry == GENERAL || r->rows == r->columns ||
-           refuse(err, "a matrix of %zu x %zu cannot have a symmetry", r->rows, r->columns);
+           fail(err, ERROR_INPUT, "a matrix of %zu x %zu cannot have a symmetry", r->rows,
+                r->columns);
 }
 
 /* Each entry takes a digit and a blank at least, so a short file cannot claim much memory. */
 static bool check_room(const struct reader *r, struct error *err)
 {
     return r->entries <= (size_t)(r->end - r->at) / 2 ||
-           refuse(err, "it declares %zu entries, but only %zu bytes follow; the file is cut short",
-                  r->entries, (size_t)(r->end - r->at));
+           fail(err, ERROR_INPUT,
+                "it declares %zu entries, but only %zu bytes follow; the file is cut short",
+                r->entries, (size_t)(r->end - r->at));
 }
 
 static bool find_entry(struct reader *r, size_t done, struct error *err)
 {
-    return find_content(r) || refuse(err,
-                                     "the file ends after %zu of its %zu entries; it is cut "
-                                     "short",
-                                     done, r->entries);
+    return find_content(r) || fail(err, ERROR_INPUT,
+                                   "the file ends after %zu of its %zu entries; it is cut "
+                                   "short",
+                                   done, r->entries);
 }
 
 static struct number mirror(enum symmetry symmetry, struct number value)
@@ -226,10 +227,10 @@ static bool read_coordinate_entry(struct reader *r, struct array *array, struct 
         !end_line(r, err))
         return false;
     if (i == 0 || j == 0)
-        return refuse(err, "an index is 0, but Matrix Market counts from 1");
+        return fail(err, ERROR_INPUT, "an index is 0, but Matrix Market counts from 1");
     if (i > r->rows || j > r->columns)
-        return refuse(err, "entry (%zu, %zu) lies outside the %zu x %zu matrix", i, j, r->rows,
-                      r->columns);
+        return fail(err, ERROR_INPUT, "entry (%zu, %zu) lies outside the %zu x %zu matrix", i, j,
+                    r->rows, r->columns);
     array_append(array, i - 1, j - 1, value.real, value.imaginary);
     if (r->symmetry == GENERAL || i == j)
         return true;
@@ -237,8 +238,9 @@ static bool read_coordinate_entry(struct reader *r, struct array *array, struct 
     array_append(array, j - 1, i - 1, value.real, value.imaginary);
     *(i > j ? &r->has_lower : &r->has_upper) = true;
     return !(r->has_lower && r->has_upper) ||
-           refuse(err, "there are entries on both sides of the diagonal; store one triangle, or "
-                       "write `general` in the banner");
+           fail(err, ERROR_INPUT,
+                "there are entries on both sides of the diagonal; store one triangle, or "
+                "write `general` in the banner");
 }
 
 static bool read_coordinates(struct reader *r, struct array *array, struct arena *arena,
@@ -299,23 +301,24 @@ static bool read_dense(struct reader *r, struct array *array, struct arena *aren
     return true;
 }
 
-static struct reader reader_for(struct bytes text)
+static struct reader reader_for(struct slice text)
 {
     return (struct reader){.at = text.data, .end = text.data + text.size, .line = 1};
 }
 
-bool market_recognises(struct bytes text)
+bool market_recognises(struct slice text)
 {
     struct reader r = reader_for(text);
     return pass_signature(&r);
 }
 
-bool market_read(struct bytes text, struct array *array, struct arena *arena, struct error *err)
+bool market_read(struct slice text, struct array *array, struct arena *arena, struct error *err)
 {
     struct reader r = reader_for(text);
-    const bool ok = read_banner(&r, err) && read_sizes(&r, err) &&
-                    (r.is_sparse ? read_coordinates : read_dense)(&r, array, arena, err) &&
-                    (!find_content(&r) ||
-                     refuse(err, "there are more entries than the %zu declared", r.entries));
+    const bool ok =
+        read_banner(&r, err) && read_sizes(&r, err) &&
+        (r.is_sparse ? read_coordinates : read_dense)(&r, array, arena, err) &&
+        (!find_content(&r) ||
+         fail(err, ERROR_INPUT, "there are more entries than the %zu declared", r.entries));
     return ok || fail_in(err, "line %zu", r.line);
 }

@@ -11,13 +11,11 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-#define refuse(err, ...) fail(err, ERROR_INPUT, __VA_ARGS__)
-
 enum {
     HEADER_SIZE = 128, /* text, then two bytes of version, then "IM" or "MI" for the byte order */
     VERSION_5 = 0x0100,
-    CHUNK = 1 << 16,
-    TAG_SIZE = 8, /* a variable's type and length, before it */
+    SPILL_SIZE = 1 << 16, /* bytes that are unpacked at once only to be checked */
+    TAG_SIZE = 8,         /* a variable's type and length, before it */
 };
 
 struct matio {
@@ -41,7 +39,7 @@ static void hear_complaint(int level, char *message)
         has_complained = true;
 }
 
-bool matlab_recognises(struct bytes content)
+bool matlab_recognises(struct slice content)
 {
     if (content.size < HEADER_SIZE)
         return false;
@@ -52,16 +50,17 @@ bool matlab_recognises(struct bytes content)
 
 static bool fail_damaged(struct error *err)
 {
-    return refuse(err, "it is damaged or cut short");
+    return fail(err, ERROR_INPUT, "it is damaged or cut short");
 }
 
 static bool fail_unpacked(struct error *err)
 {
-    return refuse(err, "it unpacks to more than the limit of %zu MiB", LIMIT_UNPACKED_BYTES >> 20);
+    return fail(err, ERROR_INPUT, "it unpacks to more than the limit of %zu MiB",
+                LIMIT_UNPACKED_BYTES >> 20);
 }
 
 /* In the byte order of the file with this content. */
-static size_t integer_at(struct bytes content, const char *at, size_t size)
+static size_t integer_at(struct slice content, const char *at, size_t size)
 {
     const bool is_little = content.data[HEADER_SIZE - 2] == 'I';
     const bool is_swapped = is_little != (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
@@ -69,10 +68,10 @@ static size_t integer_at(struct bytes content, const char *at, size_t size)
 }
 
 /* A variable begins with its unpacked length and, soon after, its name. */
-static bool check_stream(z_stream *stream, struct bytes content, const char *name,
+static bool check_stream(z_stream *stream, struct slice content, const char *name,
                          struct error *err)
 {
-    unsigned char spill[CHUNK];
+    unsigned char spill[SPILL_SIZE];
     stream->next_out = spill;
     stream->avail_out = HEADER_SIZE;
     int status = inflate(stream, Z_NO_FLUSH);
@@ -90,7 +89,7 @@ static bool check_stream(z_stream *stream, struct bytes content, const char *nam
     return status == Z_STREAM_END || fail_damaged(err);
 }
 
-static bool check_compressed(struct bytes content, struct bytes packed, const char *name,
+static bool check_compressed(struct slice content, struct slice packed, const char *name,
                              struct error *err)
 {
     z_stream stream = {.next_in = (const unsigned char *)packed.data,
@@ -103,19 +102,19 @@ static bool check_compressed(struct bytes content, struct bytes packed, const ch
 }
 
 /* Before version 7.3, matio reads the missing end of a file as zeros, and compares no checksum. */
-static bool check_intact(struct bytes content, const char *name, struct error *err)
+static bool check_intact(struct slice content, const char *name, struct error *err)
 {
     if (integer_at(content, content.data + HEADER_SIZE - 4, 2) != VERSION_5)
         return true;
-    for (struct bytes rest = bytes_after(content, HEADER_SIZE); rest.size >= TAG_SIZE;) {
-        const struct bytes variable = {rest.data + TAG_SIZE,
+    for (struct slice rest = slice_after(content, HEADER_SIZE); rest.size >= TAG_SIZE;) {
+        const struct slice variable = {rest.data + TAG_SIZE,
                                        integer_at(content, rest.data + TAG_SIZE / 2, TAG_SIZE / 2)};
         if (variable.size > rest.size - TAG_SIZE)
-            return refuse(err, "it is cut short");
+            return fail(err, ERROR_INPUT, "it is cut short");
         if (integer_at(content, rest.data, TAG_SIZE / 2) == MAT_T_COMPRESSED &&
             !check_compressed(content, variable, name, err))
             return false;
-        rest = bytes_after(rest, TAG_SIZE + variable.size);
+        rest = slice_after(rest, TAG_SIZE + variable.size);
     }
     return true;
 }
@@ -204,12 +203,14 @@ static bool take_shape(const matvar_t *variable, size_t file_size, struct array 
 {
     const enum matio_classes kind = variable->class_type;
     if (kind == MAT_C_EMPTY)
-        return refuse(err, "it is empty, or of a class that is unknown; save it in version 7");
+        return fail(err, ERROR_INPUT,
+                    "it is empty, or of a class that is unknown; save it in version 7");
     if (kind < MAT_C_SPARSE || kind > MAT_C_UINT64)
-        return refuse(err, "it is a struct, a cell array, text or an object; save the numbers as a "
-                           "variable of their own");
+        return fail(err, ERROR_INPUT,
+                    "it is a struct, a cell array, text or an object; save the numbers as a "
+                    "variable of their own");
     if (variable->rank < 1 || variable->rank > ARRAY_RANK_LIMIT || !variable->dims)
-        return refuse(err, "it must have from 1 to %d dimensions", ARRAY_RANK_LIMIT);
+        return fail(err, ERROR_INPUT, "it must have from 1 to %d dimensions", ARRAY_RANK_LIMIT);
     *array = (struct array){.rank = (size_t)variable->rank};
     memcpy(array->shape, variable->dims, array->rank * sizeof *array->shape);
     if (kind == MAT_C_SPARSE)
@@ -217,11 +218,11 @@ static bool take_shape(const matvar_t *variable, size_t file_size, struct array 
     if (!array_measure(array, err))
         return false;
     if (array->count == 0)
-        return refuse(err, "it is empty");
+        return fail(err, ERROR_INPUT, "it is empty");
     if (array->count > LIMIT_UNPACKED_BYTES / sizeof(double))
         return fail_unpacked(err);
     return array->count / LIMIT_DEFLATE_RATIO <= file_size ||
-           refuse(err, "it declares more numbers than the file can hold");
+           fail(err, ERROR_INPUT, "it declares more numbers than the file can hold");
 }
 
 static bool read_variable(const struct matio *matio, mat_t *file, size_t file_size,
@@ -235,7 +236,7 @@ static bool read_variable(const struct matio *matio, mat_t *file, size_t file_si
         char *const *names = matio->list(file, &count);
         for (size_t i = 0; names && i < count; i++)
             if (names[i] && names[i][0])
-                catalogue_add(&catalogue, bytes_of(names[i]));
+                catalogue_add(&catalogue, slice_of(names[i]));
         if (!name && catalogue.count == 1)
             variable = matio->read_info(file, catalogue.list);
     }
@@ -252,7 +253,7 @@ static bool read_variable(const struct matio *matio, mat_t *file, size_t file_si
     return ok;
 }
 
-bool matlab_read(const char *path, struct bytes content, const char *name, struct array *array,
+bool matlab_read(const char *path, struct slice content, const char *name, struct array *array,
                  struct arena *arena, struct error *err)
 {
     struct matio matio;
@@ -269,7 +270,7 @@ bool matlab_read(const char *path, struct bytes content, const char *name, struc
     matio.set_log("paradj", hear_complaint);
     mat_t *file = matio.open(path, MAT_ACC_RDONLY);
     if (!file)
-        return refuse(err, "it is damaged, cut short, or packed with gzip");
+        return fail(err, ERROR_INPUT, "it is damaged, cut short, or packed with gzip");
     const bool ok = read_variable(&matio, file, content.size, name, array, arena, err);
     matio.close(file);
     return ok;

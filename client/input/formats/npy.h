@@ -2,10 +2,12 @@
 #pragma once
 
 #include "client/input/formats/array.h"
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/slice.h"
 
-bool npy_recognises(struct bytes content);
-bool npy_read(struct bytes content, struct array *array, struct arena *arena, struct error *err);
+bool npy_recognises(struct slice content);
+
+/* Gives a dense array in C order, whatever the file's type and order. */
+bool npy_read(struct slice content, struct array *array, struct arena *arena, struct error *err);
 
 /* Reads an array that is one short ASCII word, as SciPy stores the name of a sparse format. */
-bool npy_read_word(struct bytes content, char *word, size_t room, struct error *err);
+bool npy_read_word(struct slice content, char *word, size_t room, struct error *err);

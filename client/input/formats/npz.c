@@ -26,12 +26,12 @@ struct archive {
     __typeof__(zip_fclose) *close_member;
 };
 
-bool npz_recognises(struct bytes content)
+bool npz_recognises(struct slice content)
 {
-    return bytes_begin(content, "PK\3\4") || bytes_begin(content, "PK\5\6");
+    return slice_begins(content, "PK\3\4") || slice_begins(content, "PK\5\6");
 }
 
-static bool open_archive(struct archive *a, struct bytes content, struct error *err)
+static bool open_archive(struct archive *a, struct slice content, struct error *err)
 {
     const struct library_symbol symbols[] = {
         {"zip_source_buffer_create", &a->create_source},
@@ -63,7 +63,7 @@ static bool find_member(const struct archive *a, const char *name, zip_stat_t *m
     return a->stat(a->zip, file, 0, member) == 0;
 }
 
-static bool unpack(const struct archive *a, const zip_stat_t *member, struct bytes *content,
+static bool unpack(const struct archive *a, const zip_stat_t *member, struct slice *content,
                    struct arena *arena, struct error *err)
 {
     if (member->size > LIMIT_UNPACKED_BYTES)
@@ -79,7 +79,7 @@ static bool unpack(const struct archive *a, const zip_stat_t *member, struct byt
     bool ok = file && a->read(file, data, member->size) == (zip_int64_t)member->size &&
               a->read(file, data + member->size, 1) == 0;
     ok = file && a->close_member(file) == 0 && ok;
-    *content = (struct bytes){data, member->size};
+    *content = (struct slice){data, member->size};
     return ok || fail(err, ERROR_INPUT, "it is damaged or encrypted");
 }
 
@@ -87,7 +87,7 @@ static bool read_member(const struct archive *a, const zip_stat_t *member, struc
                         struct arena *arena, struct error *err)
 {
     struct arena scratch = {0};
-    struct bytes content;
+    struct slice content;
     const bool ok =
         unpack(a, member, &content, &scratch, err) && npy_read(content, array, arena, err);
     arena_release(&scratch);
@@ -107,7 +107,7 @@ static bool read_sparse(const struct archive *a, const zip_stat_t *format, struc
         {"coords", &parts.coords}, {"offsets", &parts.offsets},
     };
     struct arena scratch = {0};
-    struct bytes word;
+    struct slice word;
     bool ok = unpack(a, format, &word, &scratch, err) &&
               npy_read_word(word, parts.format, sizeof parts.format, err);
     for (size_t i = 0; ok && i < sizeof wanted / sizeof *wanted; i++) {
@@ -128,7 +128,7 @@ static struct catalogue list_arrays(const struct archive *a)
     for (zip_uint64_t i = 0; (file = a->name(a->zip, i, 0)); i++) {
         const size_t length = strlen(file);
         if (length > tail && strcmp(file + length - tail, suffix) == 0)
-            catalogue_add(&catalogue, (struct bytes){file, length - tail});
+            catalogue_add(&catalogue, (struct slice){file, length - tail});
     }
     return catalogue;
 }
@@ -149,7 +149,7 @@ static bool read_chosen(const struct archive *a, const char *name, struct array 
                                                  : catalogue_refuse(&catalogue, name, err);
 }
 
-bool npz_read(struct bytes content, const char *name, struct array *array, struct arena *arena,
+bool npz_read(struct slice content, const char *name, struct array *array, struct arena *arena,
               struct error *err)
 {
     struct archive archive;

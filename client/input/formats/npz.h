@@ -2,10 +2,10 @@
 #pragma once
 
 #include "client/input/formats/array.h"
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/slice.h"
 
-bool npz_recognises(struct bytes content);
+bool npz_recognises(struct slice content);
 
 /* Without a name, the archive must hold a sparse matrix or a single array. Loads libzip. */
-bool npz_read(struct bytes content, const char *name, struct array *array, struct arena *arena,
+bool npz_read(struct slice content, const char *name, struct array *array, struct arena *arena,
               struct error *err);

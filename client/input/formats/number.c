@@ -98,8 +98,8 @@ static const char *scan_word(const char *at, const char *end, double *value)
 {
     static const char *const words[] = {"infinity", "inf", "nan"};
     for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
-        const size_t length = bytes_of(words[i]).size;
-        if ((size_t)(end - at) >= length && bytes_spell((struct bytes){at, length}, words[i])) {
+        const size_t length = slice_of(words[i]).size;
+        if ((size_t)(end - at) >= length && slice_spells((struct slice){at, length}, words[i])) {
             *value = words[i][0] == 'i' ? INFINITY : NAN;
             return at + length;
         }
@@ -143,10 +143,10 @@ static const char *pass_blanks(const char *at, const char *end)
     return at;
 }
 
-static bool parse_complex(struct bytes text, struct number *number)
+static bool parse_complex(struct slice text, struct number *number)
 {
     if (text.size > 2 && text.data[0] == '(' && text.data[text.size - 1] == ')')
-        text = (struct bytes){text.data + 1, text.size - 2};
+        text = (struct slice){text.data + 1, text.size - 2};
     const char *end = text.data + text.size;
     if (text.size < 2 || (end[-1] != 'i' && end[-1] != 'j'))
         return false;
@@ -168,7 +168,7 @@ static bool parse_complex(struct bytes text, struct number *number)
     return true;
 }
 
-bool number_parse(struct bytes text, struct number *number)
+bool number_parse(struct slice text, struct number *number)
 {
     *number = (struct number){0};
     const char *end = text.data + text.size;

@@ -1,7 +1,7 @@
 /* Decimal numbers, correctly rounded, whatever the locale. */
 #pragma once
 
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/slice.h"
 
 #include <endian.h>
 #include <stdint.h>
@@ -17,7 +17,7 @@ struct number {
 const char *number_scan(const char *at, const char *end, double *value);
 
 /* Whether the whole text is a number. A complex one is written 1+2j, 1+2i, 2j or (1+2j). */
-bool number_parse(struct bytes text, struct number *number);
+bool number_parse(struct slice text, struct number *number);
 
 /* Appends a run of digits to a whole number, modulo 2⁶⁴, and returns where the run ends. Large
  * files are little else, so it takes eight bytes at a time: it finds the first that is no digit,

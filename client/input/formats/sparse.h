@@ -12,5 +12,6 @@ struct sparse_parts {
     struct array offsets;          /* dia */
 };
 
+/* Checks every index. The array belongs to the arena, and shares nothing with the parts. */
 bool sparse_assemble(const struct sparse_parts *parts, struct array *array, struct arena *arena,
                      struct error *err);

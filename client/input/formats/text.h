@@ -1,11 +1,13 @@
 /* Text, in whichever encoding it was saved. */
 #pragma once
 
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/slice.h"
+#include "common/arena.h"
+#include "common/error.h"
 
 /* Converts to UTF-8 without a byte-order mark. UTF-16 and UTF-32 are known by their mark or their
  * zero bytes; anything else that is not UTF-8 is taken as Windows-1252, and sets `is_legacy`. */
-bool text_decode(struct bytes *text, bool *is_legacy, struct arena *arena, struct error *err);
+bool text_decode(struct slice *text, bool *is_legacy, struct arena *arena, struct error *err);
 
 static inline bool text_is_digit(char c)
 {
@@ -34,6 +36,6 @@ static inline const char *text_pass_line_end(const char *at, const char *end)
 }
 
 /* The bytes in the blank that begins the text, or 0. Spreadsheets also write no-break spaces. */
-size_t text_leading_space(struct bytes text);
+size_t text_leading_space(struct slice text);
 
-struct bytes text_trim(struct bytes text);
+struct slice text_trim(struct slice text);

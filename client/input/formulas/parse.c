@@ -297,12 +297,12 @@ static const struct expression *parse_choice(struct parser *p)
 const struct expression *expression_parse(const char *text, const char *variables,
                                           struct arena *arena, struct error *err)
 {
-    const struct bytes whole = bytes_of(text);
+    const struct slice whole = slice_of(text);
     struct parser p = {text, text + whole.size, variables, 0, arena, err};
     if (whole.size > LIMIT_FORMULA)
         return refuse(&p, "the expression is longer than the limit of %d bytes", LIMIT_FORMULA);
     const struct expression *result = expect(&p, "", parse_choice(&p));
     if (!result)
-        error_prefix(err, "at character %td of `%.*s`", p.at - text + 1, bytes_shown(whole), text);
+        error_prefix(err, "at character %td of `%.*s`", p.at - text + 1, slice_shown(whole), text);
     return result;
 }

@@ -18,7 +18,7 @@ static size_t least_of(size_t a, size_t b)
 
 static bool same_letter(char a, char b)
 {
-    return bytes_spell((struct bytes){&a, 1}, (char[]){b, '\0'});
+    return slice_spells((struct slice){&a, 1}, (char[]){b, '\0'});
 }
 
 /* The edits between two words, where a swap of neighbours is one and letter case is free. */
@@ -56,14 +56,14 @@ void loader_refuse_word(struct loader *l, const struct node *node, const char *w
     const char *nearest = NULL;
     size_t least = WORD_LIMIT;
     for (size_t i = 0; i < count; i++) {
-        catalogue_add(&all, bytes_of(words[i]));
+        catalogue_add(&all, slice_of(words[i]));
         const size_t edits = distance(node->text, words[i]);
         if (edits < least && edits <= slips_allowed(words[i])) {
             least = edits;
             nearest = words[i];
         }
     }
-    const int shown = bytes_shown(bytes_of(node->text));
+    const int shown = slice_shown(slice_of(node->text));
     if (nearest)
         (void)loader_mistake(l, node, "unknown %s `%.*s`; did you mean `%s`?", what, shown,
                              node->text, nearest);
@@ -140,15 +140,15 @@ bool loader_text(struct loader *l, const struct node *node, const char **text)
 bool loader_parse_number(struct loader *l, const char *text, struct number *number,
                          struct error *err)
 {
-    const struct bytes whole = text_trim(bytes_of(text));
+    const struct slice whole = text_trim(slice_of(text));
     if (number_parse(whole, number))
         return true;
-    const struct bytes word =
-        bytes_after(whole, bytes_begin(whole, "-") || bytes_begin(whole, "+"));
-    *number = (struct number){.real = bytes_begin(whole, "-") ? -INFINITY : INFINITY};
-    if (bytes_spell(word, ".nan"))
+    const struct slice word =
+        slice_after(whole, slice_begins(whole, "-") || slice_begins(whole, "+"));
+    *number = (struct number){.real = slice_begins(whole, "-") ? -INFINITY : INFINITY};
+    if (slice_spells(word, ".nan"))
         number->real = NAN;
-    if (bytes_spell(word, ".inf") || bytes_spell(word, ".nan"))
+    if (slice_spells(word, ".inf") || slice_spells(word, ".nan"))
         return true;
     const struct expression *expression = expression_parse(text, "", &l->scratch, err);
     if (expression)
@@ -203,7 +203,7 @@ bool loader_time(struct loader *l, const struct node *node, double *time)
         return true;
     struct timestamp stamp;
     struct error err;
-    if (timestamp_parse(bytes_of(node->text), &stamp))
+    if (timestamp_parse(slice_of(node->text), &stamp))
         return clock_read_stamp(&l->clock, stamp, time, &err) ||
                loader_mistake(l, node, "%s", err.text);
     if (looks_like_date(node->text))

@@ -44,7 +44,7 @@ bool paths_find(struct loader *l, const struct node *node, struct path *path)
         if (strcmp(name, text) == 0)
             return true;
     }
-    if (l->has_parameter_names || !bytes_begin(bytes_of(text), "model."))
+    if (l->has_parameter_names || !slice_begins(slice_of(text), "model."))
         refuse_path(l, node, count);
     return false;
 }

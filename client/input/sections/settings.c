@@ -26,7 +26,7 @@ void section_time(struct loader *l, const struct node *job)
     const struct node *start = node_get(map, "start"), *end = loader_require(l, map, "end", "10");
     struct timestamp stamp;
     double origin = 0, duration = 0;
-    if (start && timestamp_parse(bytes_of(start->text), &stamp))
+    if (start && timestamp_parse(slice_of(start->text), &stamp))
         l->clock = clock_starting_at(stamp);
     else if (loader_time(l, start, &origin))
         l->clock.origin = origin;
@@ -87,18 +87,18 @@ static void read_edges(struct loader *l, const struct node *node, struct solver 
 
 /* K, M, G and T are powers of 1024, as are KiB and the rest; kB, MB, GB and TB are powers of 1000.
  */
-static double bytes_in(struct bytes unit)
+static double bytes_in(struct slice unit)
 {
     static const char prefixes[] = "KMGT";
-    if (unit.size == 0 || bytes_spell(unit, "B"))
+    if (unit.size == 0 || slice_spells(unit, "B"))
         return 1;
     for (int i = 0; prefixes[i]; i++) {
-        if (!bytes_spell((struct bytes){unit.data, 1}, (char[]){prefixes[i], '\0'}))
+        if (!slice_spells((struct slice){unit.data, 1}, (char[]){prefixes[i], '\0'}))
             continue;
-        const struct bytes rest = bytes_after(unit, 1);
-        if (bytes_spell(rest, "B"))
+        const struct slice rest = slice_after(unit, 1);
+        if (slice_spells(rest, "B"))
             return pow(1000, i + 1);
-        if (rest.size == 0 || bytes_spell(rest, "i") || bytes_spell(rest, "iB"))
+        if (rest.size == 0 || slice_spells(rest, "i") || slice_spells(rest, "iB"))
             return pow(1024, i + 1);
     }
     return 0;
@@ -110,7 +110,7 @@ static void read_memory(struct loader *l, const struct node *node, size_t *memor
         return;
     double amount = 0;
     const char *unit = number_scan(node->text, node->text + strlen(node->text), &amount);
-    amount = unit ? amount * bytes_in(text_trim(bytes_of(unit))) : 0;
+    amount = unit ? amount * bytes_in(text_trim(slice_of(unit))) : 0;
     if (amount >= 1 && amount <= 0x1p62)
         *memory = (size_t)amount;
     else

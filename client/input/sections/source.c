@@ -65,7 +65,7 @@ bool source_is_file(struct loader *l, const struct node *node)
     struct number number;
     struct error ignored;
     struct location location;
-    if (node->kind != NODE_SCALAR || number_parse(bytes_of(node->text), &number))
+    if (node->kind != NODE_SCALAR || number_parse(slice_of(node->text), &number))
         return false;
     return locate(node, &location) ||
            (has_extension(node->text) && !loader_parse_number(l, node->text, &number, &ignored));
@@ -120,14 +120,8 @@ static bool read_entry(struct loader *l, const struct node *node, struct array *
         return loader_mistake(l, node, "a number must stand here");
     if (node->kind == NODE_SCALAR && !loader_parse_number(l, node->text, &number, &err))
         return loader_mistake(l, node, "this is neither a number nor a file: %s", err.text);
-    if (number.is_complex && !array->imaginary)
-        array->imaginary = arena_doubles(&l->scratch, array->count, 1);
-    if (number.is_complex && !array->imaginary)
-        return loader_mistake(l, node, "there is not enough memory for this");
-    array->real[k] = number.real;
-    if (number.is_complex)
-        array->imaginary[k] = number.imaginary;
-    return true;
+    return array_set(array, k, number, &l->scratch, &err) ||
+           loader_mistake(l, node, "%s", err.text);
 }
 
 static bool read_entries(struct loader *l, const struct node *node, struct array *array,

@@ -1,7 +1,7 @@
 /* Where a value's numbers come from: a file that the job names, or a list written in it. */
 #pragma once
 
-#include "client/input/formats/table.h"
+#include "client/input/formats/delimited/table.h"
 #include "client/input/sections/loader.h"
 
 /* Whether the node names a file that exists, or can hardly be meant as anything else. */

@@ -1,5 +1,6 @@
 #include "client/input/sections/values.h"
 
+#include "client/input/formats/compress.h"
 #include "client/input/formulas/field.h"
 #include "client/input/sections/source.h"
 
@@ -8,7 +9,7 @@
 static bool check_finite(struct loader *l, const struct node *node, const struct array *array)
 {
     struct error err;
-    return array_check_finite(array, false, &err) || source_refuse(l, node, "%s", err.text);
+    return array_check_finite(array, &err) || source_refuse(l, node, "%s", err.text);
 }
 
 /* A number or a flat list is one row. */
@@ -34,7 +35,7 @@ static bool store_matrix(struct loader *l, const struct node *node, const struct
                          struct matrix *matrix)
 {
     struct error err;
-    return array_to_matrix(array, values_parts(l) == 2, matrix, &l->problem->arena, &err) ||
+    return compress_rows(array, values_parts(l) == 2, matrix, &l->problem->arena, &err) ||
            source_refuse(l, node, "%s", err.text);
 }
 

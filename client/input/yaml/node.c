@@ -15,7 +15,7 @@ struct stack {
 struct reader {
     yaml_parser_t parser;
     yaml_event_t event;
-    struct bytes text;
+    struct slice text;
     struct origin origin;
     struct stack pending; /* the children of the lists and maps that are open */
     struct stack anchors; /* a name, then its node, and so on */
@@ -49,7 +49,7 @@ static bool push(struct reader *r, struct stack *stack, const struct node *node)
 }
 
 /* libyaml gives only a byte offset for a character that it cannot read. */
-static yaml_mark_t mark_of_offset(struct bytes text, size_t offset)
+static yaml_mark_t mark_of_offset(struct slice text, size_t offset)
 {
     yaml_mark_t mark = {0};
     for (const char *at = text.data, *end = at + (offset < text.size ? offset : text.size);
@@ -134,13 +134,13 @@ static struct node *new_node(struct reader *r, enum node_kind kind, const yaml_c
 static const struct node *read_scalar(struct reader *r)
 {
     const yaml_char_t *value = r->event.data.scalar.value;
-    const struct bytes text = bytes_of((const char *)value);
+    const struct slice text = slice_of((const char *)value);
     if (text.size != r->event.data.scalar.length) {
         (void)refuse(r, "text cannot hold a zero byte");
         return NULL;
     }
     const bool is_null = r->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
-                         (text.size == 0 || bytes_spell(text, "~") || bytes_spell(text, "null"));
+                         (text.size == 0 || slice_spells(text, "~") || slice_spells(text, "null"));
     return new_node(r, is_null ? NODE_NULL : NODE_SCALAR, is_null ? value + text.size : value);
 }
 
@@ -300,7 +300,7 @@ static const struct node *read_stream(struct reader *r)
     return NULL;
 }
 
-const struct node *node_parse(struct bytes text, struct origin origin, struct arena *arena,
+const struct node *node_parse(struct slice text, struct origin origin, struct arena *arena,
                               struct remarks *remarks)
 {
     struct reader r = {.text = text, .origin = origin, .arena = arena, .remarks = remarks};

@@ -1,7 +1,7 @@
 /* A YAML document as a tree, in which every value knows its place. */
 #pragma once
 
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/slice.h"
 #include "client/input/remarks.h"
 
 enum node_kind {
@@ -30,7 +30,7 @@ struct origin {
 
 /* Parses one document of UTF-8 text, with its anchors and merge keys. A repeated key is remarked on
  * and passed over; any other mistake gives NULL. */
-const struct node *node_parse(struct bytes text, struct origin origin, struct arena *arena,
+const struct node *node_parse(struct slice text, struct origin origin, struct arena *arena,
                               struct remarks *remarks);
 
 /* Returns a tree in which the override "PATH=VALUE" holds, or `root` after a mistake. */

@@ -159,7 +159,7 @@ const struct node *node_override(const struct node *root, const char *override, 
         (void)refuse(&o, "write --set PATH=VALUE, such as --set solver.rtol=1e-8");
         return root;
     }
-    o.value = node_parse(bytes_of(override + length + 1), (struct origin){source, "", false}, arena,
+    o.value = node_parse(slice_of(override + length + 1), (struct origin){source, "", false}, arena,
                          remarks);
     const struct node *changed = o.value ? set(&o, root, "", source + strlen(flag)) : NULL;
     return changed ? changed : root;

@@ -1,7 +1,7 @@
 /* Delimited text as rows of cells. */
 #pragma once
 
-#include "client/input/formats/bytes.h"
+#include "client/input/formats/slice.h"
 
 /* A place in the text. A copy of it is a bookmark. */
 struct cursor {
@@ -17,12 +17,9 @@ struct row {
     bool has_overflowed; /* it has too many cells for the limit, or for memory */
     size_t count;
     size_t filled;       /* up to the last cell that is not empty */
-    struct bytes *cells; /* without quotes and outer blanks */
+    struct slice *cells; /* without quotes and outer blanks */
     size_t room;
 };
-
-/* Finds the separator that makes the most sense of the text. */
-struct cursor rows_begin(struct bytes text);
 
 /* Reads the next row that is not empty, or returns false at the end. */
 bool rows_next(struct cursor *cursor, struct row *row);
@@ -31,11 +28,12 @@ bool rows_next(struct cursor *cursor, struct row *row);
 bool rows_next_content(struct cursor *cursor, struct row *row);
 
 /* A cell beyond the row's end is empty. */
-static inline struct bytes row_cell(const struct row *row, size_t column)
+static inline struct slice row_cell(const struct row *row, size_t column)
 {
-    return column < row->count ? row->cells[column] : (struct bytes){"", 0};
+    return column < row->count ? row->cells[column] : (struct slice){"", 0};
 }
 
-void row_release(struct row *row);
-
+/* The column of the first cell that is not empty. */
 size_t row_first_filled(const struct row *row);
+
+void row_release(struct row *row);

@@ -1,7 +1,7 @@
 /* Where in delimited text a table's numbers are: which rows, and which columns. */
 #pragma once
 
-#include "client/input/formats/header.h"
+#include "client/input/formats/delimited/header.h"
 
 struct layout {
     struct heading top;

@@ -1,16 +1,14 @@
-#include "client/input/formats/header.h"
+#include "client/input/formats/delimited/header.h"
 
-#include "client/input/formats/cell.h"
+#include "client/input/formats/delimited/cell.h"
 #include "client/input/formats/text.h"
 #include "client/input/limits.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define refuse(err, ...) fail(err, ERROR_INPUT, __VA_ARGS__)
-
 enum {
-    DOUBTFUL_LINES = 3
+    DOUBTFUL_LINES = 3 /* so many in a row that may be data are no title */
 };
 
 static bool is_value(enum cell_kind kind)
@@ -35,7 +33,7 @@ static bool counts_columns(const struct row *row, size_t from)
     return row->filled > from;
 }
 
-static bool begins_like_number(struct bytes cell)
+static bool begins_like_number(struct slice cell)
 {
     size_t i = 0;
     while (i < cell.size && strchr("+-.,", cell.data[i]))
@@ -107,13 +105,13 @@ static bool find_data(struct cursor cursor, const struct table_options *options,
 
 size_t header_column(const struct row *header, const char *name, size_t *matches)
 {
-    const struct bytes wanted = text_trim(bytes_of(name));
+    const struct slice wanted = text_trim(slice_of(name));
     size_t found = HEADER_NO_COLUMN;
     *matches = 0;
     for (int is_exact = 1; is_exact >= 0 && *matches == 0; is_exact--) {
         for (size_t i = 0; i < header->filled; i++) {
-            if (is_exact ? bytes_equal(header->cells[i], wanted)
-                         : bytes_spell(header->cells[i], name)) {
+            if (is_exact ? slice_equal(header->cells[i], wanted)
+                         : slice_spells(header->cells[i], name)) {
                 found = i;
                 ++*matches;
             }
@@ -169,7 +167,7 @@ static bool find_data_by_names(struct cursor cursor, const struct table_options 
 bool header_is_repeated(const struct row *row, const struct row *header)
 {
     for (size_t i = 0; i < row->filled; i++)
-        if (!bytes_equal(row->cells[i], row_cell(header, i)))
+        if (!slice_equal(row->cells[i], row_cell(header, i)))
             return false;
     return row->filled == header->filled && count_kind(header, 0, CELL_TEXT) > 0;
 }
@@ -181,13 +179,13 @@ static bool check_first_row(const struct heading *heading, struct row *row, stru
     if (heading->header.count > 0 || !rows_next_content(&cursor, row) || !counts_columns(row, 0))
         return true;
     const size_t line = row->start.line;
-    if (!rows_next_content(&cursor, row) || !bytes_begin(row->cells[0], "0.") ||
+    if (!rows_next_content(&cursor, row) || !slice_begins(row->cells[0], "0.") ||
         cell_read(row->cells[0], '.').number.real != 0)
         return true;
-    return refuse(err,
-                  "line %zu: it may be a header that numbers the columns, or data; name the "
-                  "columns, or write its time as 0.0",
-                  line);
+    return fail(err, ERROR_INPUT,
+                "line %zu: it may be a header that numbers the columns, or data; name the "
+                "columns, or write its time as 0.0",
+                line);
 }
 
 bool header_find(struct cursor start, const struct table_options *options, struct heading *heading,
@@ -197,6 +195,7 @@ bool header_find(struct cursor start, const struct table_options *options, struc
     if (heading->has_names)
         return true;
     row_release(&heading->header);
-    return find_data(start, options, heading, row) ? check_first_row(heading, row, err)
-                                                   : refuse(err, "it holds no rows of numbers");
+    return find_data(start, options, heading, row)
+               ? check_first_row(heading, row, err)
+               : fail(err, ERROR_INPUT, "it holds no rows of numbers");
 }

@@ -23,5 +23,5 @@ struct table {
 };
 
 /* The text is UTF-8. What could be read in two ways is an error that names the line. */
-bool table_read(struct bytes text, const struct table_options *options, struct table *table,
+bool table_read(struct slice text, const struct table_options *options, struct table *table,
                 struct arena *arena, struct error *err);

@@ -1,12 +1,10 @@
-#include "client/input/formats/layout.h"
+#include "client/input/formats/delimited/layout.h"
 
 #include "client/input/formats/catalogue.h"
-#include "client/input/formats/cell.h"
+#include "client/input/formats/delimited/cell.h"
 #include "client/input/limits.h"
 
 #include <stdlib.h>
-
-#define refuse(err, ...) fail(err, ERROR_INPUT, __VA_ARGS__)
 
 /* What one pass over the rows of numbers finds. */
 struct extent {
@@ -33,8 +31,8 @@ static bool measure(struct layout *layout, struct row *row, struct extent *exten
     for (struct cursor cursor = layout->top.data; layout_next(layout, &cursor, row);
          layout->rows++) {
         if (row->has_overflowed)
-            return refuse(err, "line %zu: it has more than the limit of %d cells", row->start.line,
-                          LIMIT_COLUMNS);
+            return fail(err, ERROR_INPUT, "line %zu: it has more than the limit of %d cells",
+                        row->start.line, LIMIT_COLUMNS);
         if (layout->rows == 0)
             base = cell_is_whole(row->cells[0], 1);
         extent->starts_with_index &= cell_is_whole(row->cells[0], base + layout->rows);
@@ -51,7 +49,7 @@ static bool measure(struct layout *layout, struct row *row, struct extent *exten
             extent->shortest_line = row->start.line;
         }
     }
-    return layout->rows > 0 || refuse(err, "it holds no rows of numbers");
+    return layout->rows > 0 || fail(err, ERROR_INPUT, "it holds no rows of numbers");
 }
 
 /* A cell too many or too few would shift the values after it into the wrong columns. */
@@ -60,24 +58,25 @@ static bool check_even(struct layout *layout, const struct extent *extent, struc
     const bool uses_names = layout->top.has_names;
     const size_t named = layout->top.header.filled;
     if (uses_names && layout->top.header.count > 0 && extent->filled > layout->top.header.count)
-        return refuse(err, "line %zu: it has %zu cells, but the header on line %zu has %zu",
-                      extent->widest_line, extent->filled, layout->top.header.start.line, named);
+        return fail(err, ERROR_INPUT,
+                    "line %zu: it has %zu cells, but the header on line %zu has %zu",
+                    extent->widest_line, extent->filled, layout->top.header.start.line, named);
     const bool is_blank_separated = layout->top.data.separator == ' ';
     if (uses_names && is_blank_separated && named > extent->filled)
-        return refuse(err,
-                      "line %zu: the header has %zu words for %zu columns; put names with "
-                      "blanks in quotes, or choose columns by number",
-                      layout->top.header.start.line, named, extent->filled);
+        return fail(err, ERROR_INPUT,
+                    "line %zu: the header has %zu words for %zu columns; put names with "
+                    "blanks in quotes, or choose columns by number",
+                    layout->top.header.start.line, named, extent->filled);
     if (extent->fewest >= extent->filled)
         return true;
     if (named >= extent->filled && !is_blank_separated) {
         layout->short_line = extent->shortest_line;
         return true;
     }
-    return refuse(err,
-                  "line %zu has %zu cells, but line %zu has %zu; every row needs the same, "
-                  "with NaN for a missing value",
-                  extent->shortest_line, extent->fewest, extent->widest_line, extent->filled);
+    return fail(err, ERROR_INPUT,
+                "line %zu has %zu cells, but line %zu has %zu; every row needs the same, "
+                "with NaN for a missing value",
+                extent->shortest_line, extent->fewest, extent->widest_line, extent->filled);
 }
 
 static bool choose_column(const struct layout *layout, const struct extent *extent,
@@ -86,7 +85,8 @@ static bool choose_column(const struct layout *layout, const struct extent *exte
     size_t matches;
     *column = header_column(&layout->top.header, name, &matches);
     if (matches > 1)
-        return refuse(err, "%zu columns are called `%s`; choose one by its number", matches, name);
+        return fail(err, ERROR_INPUT, "%zu columns are called `%s`; choose one by its number",
+                    matches, name);
     if (matches == 0)
         *column = header_column_number(name) - 1;
     if (matches == 1 || *column < extent->count)
@@ -95,9 +95,9 @@ static bool choose_column(const struct layout *layout, const struct extent *exte
     for (size_t i = 0; i < layout->top.header.filled; i++)
         catalogue_add(&names, layout->top.header.cells[i]);
     if (names.count == 0)
-        return refuse(err, "it has no column `%s`: it has %zu columns and no header", name,
-                      extent->count);
-    return refuse(err, "it has no column `%s`; its header has: %s", name, names.list);
+        return fail(err, ERROR_INPUT, "it has no column `%s`: it has %zu columns and no header",
+                    name, extent->count);
+    return fail(err, ERROR_INPUT, "it has no column `%s`; its header has: %s", name, names.list);
 }
 
 /* Drops the columns that are empty and have no name, as tabs for alignment leave them. */
@@ -139,26 +139,26 @@ static void find_span(const struct layout *layout, const struct extent *extent, 
         *end = available;
 }
 
-static bool names_time(struct bytes name)
+static bool names_time(struct slice name)
 {
-    return bytes_equal(name, bytes_of("t")) || bytes_spell(name, "time") ||
-           bytes_spell(name, "timestamp");
+    return slice_equal(name, slice_of("t")) || slice_spells(name, "time") ||
+           slice_spells(name, "timestamp");
 }
 
 /* Where the times have moved from the first column, the values may have changed places too. */
 static bool check_time_is_first(const struct row *header, size_t first, size_t end,
                                 struct error *err)
 {
-    const struct bytes name = row_cell(header, first);
+    const struct slice name = row_cell(header, first);
     if (header->filled != end || names_time(name))
         return true;
     for (size_t i = first + 1; i < end; i++)
         if (names_time(header->cells[i]))
-            return refuse(
-                err,
+            return fail(
+                err, ERROR_INPUT,
                 "line %zu: column %zu is called `%.*s`, but times come from the first; name the "
                 "columns beside `table`, with `time: NAME` and `columns: [NAME, ...]`",
-                header->start.line, i + 1, bytes_shown(header->cells[i]), header->cells[i].data);
+                header->start.line, i + 1, slice_shown(header->cells[i]), header->cells[i].data);
     return true;
 }
 
@@ -192,7 +192,6 @@ bool layout_find(struct cursor start, const struct table_options *options, struc
                  struct error *err)
 {
     *layout = (struct layout){0};
-
     struct row row = {0};
     struct extent extent;
     const bool ok = header_find(start, options, &layout->top, &row, err) &&

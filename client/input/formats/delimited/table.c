@@ -1,11 +1,10 @@
-#include "client/input/formats/table.h"
+#include "client/input/formats/delimited/table.h"
 
-#include "client/input/formats/cell.h"
-#include "client/input/formats/layout.h"
+#include "client/input/formats/delimited/cell.h"
+#include "client/input/formats/delimited/layout.h"
+#include "client/input/formats/delimited/separator.h"
 
 #include <string.h>
-
-#define refuse(err, ...) fail(err, ERROR_INPUT, __VA_ARGS__)
 
 enum {
     GAPS_ALLOWED = 1 << 24 /* cells that short rows may leave out, beyond one for each byte */
@@ -14,7 +13,7 @@ enum {
 /* The first cell of some sort; its line is 0 if there is none. */
 struct witness {
     size_t line;
-    struct bytes text;
+    struct slice text;
 };
 
 /* What the cells say about one of the two decimal marks. */
@@ -24,13 +23,13 @@ struct evidence {
     bool is_shown_grouping; /* 1,234.5 for the point */
 };
 
-static void witness(struct witness *witness, const struct row *row, struct bytes text)
+static void witness(struct witness *witness, const struct row *row, struct slice text)
 {
     if (witness->line == 0)
         *witness = (struct witness){row->start.line, text};
 }
 
-static void weigh(struct evidence evidence[2], const struct row *row, struct bytes text)
+static void weigh(struct evidence evidence[2], const struct row *row, struct slice text)
 {
     const struct cell readings[] = {cell_read(text, '.'), cell_read(text, ',')};
     for (size_t i = 0; i < 2; i++) {
@@ -53,21 +52,21 @@ static bool find_mark(const struct layout *layout, struct row *row, char *mark, 
         for (size_t i = 0; i < layout->width; i++)
             weigh(evidence, row, row_cell(row, layout->columns[i]));
     if (point->needs.line > 0 && comma->needs.line > 0)
-        return refuse(err,
-                      "line %zu has a decimal point in `%.*s`, but line %zu has a decimal "
-                      "comma in `%.*s`; use one mark throughout",
-                      point->needs.line, bytes_shown(point->needs.text), point->needs.text.data,
-                      comma->needs.line, bytes_shown(comma->needs.text), comma->needs.text.data);
+        return fail(err, ERROR_INPUT,
+                    "line %zu has a decimal point in `%.*s`, but line %zu has a decimal "
+                    "comma in `%.*s`; use one mark throughout",
+                    point->needs.line, slice_shown(point->needs.text), point->needs.text.data,
+                    comma->needs.line, slice_shown(comma->needs.text), comma->needs.text.data);
     /* Spreadsheets separate by semicolons because the comma is their decimal mark. */
     const bool is_comma = comma->needs.line > 0 || (point->needs.line == 0 && point->groups.line &&
                                                     layout->top.data.separator == ';');
     const struct evidence *chosen = is_comma ? comma : point;
     *mark = is_comma ? ',' : '.';
     return chosen->groups.line == 0 || chosen->is_shown_grouping ||
-           refuse(err,
-                  "line %zu: the mark in `%.*s` may be decimal or may separate thousands; say "
-                  "which with `decimal: comma` or `decimal: point` beside `table`",
-                  chosen->groups.line, bytes_shown(chosen->groups.text), chosen->groups.text.data);
+           fail(err, ERROR_INPUT,
+                "line %zu: the mark in `%.*s` may be decimal or may separate thousands; say "
+                "which with `decimal: comma` or `decimal: point` beside `table`",
+                chosen->groups.line, slice_shown(chosen->groups.text), chosen->groups.text.data);
 }
 
 static bool may_have_decimal_commas(struct cursor data)
@@ -75,7 +74,7 @@ static bool may_have_decimal_commas(struct cursor data)
     return memchr(data.at, data.separator == ',' ? '"' : ',', (size_t)(data.end - data.at));
 }
 
-static bool read_time(struct bytes text, struct cell *cell, const struct clock *clock,
+static bool read_time(struct slice text, struct cell *cell, const struct clock *clock,
                       struct error *err)
 {
     if (cell->kind == CELL_STAMP) {
@@ -83,27 +82,13 @@ static bool read_time(struct bytes text, struct cell *cell, const struct clock *
         return clock_read_stamp(clock, cell->stamp, &cell->number.real, err);
     }
     if (cell->kind == CELL_GAP)
-        return refuse(err, "the time is missing");
+        return fail(err, ERROR_INPUT, "the time is missing");
     if (cell->kind == CELL_TEXT || cell->number.is_complex)
-        return refuse(err,
-                      "`%.*s` is not a time; write a number, or a timestamp such as "
-                      "2024-03-01T14:30:00",
-                      bytes_shown(text), text.data);
+        return fail(err, ERROR_INPUT,
+                    "`%.*s` is not a time; write a number, or a timestamp such as "
+                    "2024-03-01T14:30:00",
+                    slice_shown(text), text.data);
     cell->number.real = clock_read_number(clock, cell->number.real);
-    return true;
-}
-
-static bool store(struct array *array, size_t place, struct number number, struct arena *arena,
-                  struct error *err)
-{
-    if (number.is_complex && !array->imaginary) {
-        array->imaginary = arena_doubles(arena, array->count, 1);
-        if (!array->imaginary)
-            return fail_memory(err);
-    }
-    array->real[place] = number.real;
-    if (number.is_complex)
-        array->imaginary[place] = number.imaginary;
     return true;
 }
 
@@ -112,18 +97,18 @@ static bool read_row(const struct layout *layout, const struct row *row,
                      struct arena *arena, struct error *err)
 {
     for (size_t i = 0; i < layout->width; i++) {
-        const struct bytes text = row_cell(row, layout->columns[i]);
+        const struct slice text = row_cell(row, layout->columns[i]);
         struct cell cell = cell_read(text, options->decimal);
         table->has_timestamps |= cell.kind == CELL_STAMP;
         bool ok = true;
         if (i == 0 && options->clock)
             ok = read_time(text, &cell, options->clock, err);
         else if (cell.kind == CELL_TEXT || cell.kind == CELL_STAMP)
-            ok = refuse(err, "`%.*s` is not a number%s", bytes_shown(text), text.data,
-                        options->clock && index == 0 && options->column_count == 0
-                            ? "; to leave a column out, choose the others with `columns`"
-                            : "");
-        if (!ok || !store(&table->array, index * layout->width + i, cell.number, arena, err))
+            ok = fail(err, ERROR_INPUT, "`%.*s` is not a number%s", slice_shown(text), text.data,
+                      options->clock && index == 0 && options->column_count == 0
+                          ? "; to leave a column out, choose the others with `columns`"
+                          : "");
+        if (!ok || !array_set(&table->array, index * layout->width + i, cell.number, arena, err))
             return fail_in(err, "line %zu, column %zu", row->start.line, layout->columns[i] + 1);
     }
     return true;
@@ -136,8 +121,8 @@ static bool read_rows(const struct layout *layout, struct table_options options,
         options.decimal = '.';
     if (layout->rows * layout->width >
         (size_t)(layout->top.data.end - layout->top.data.at) + GAPS_ALLOWED)
-        return refuse(err, "its %zu rows are far too short for %zu columns", layout->rows,
-                      layout->width);
+        return fail(err, ERROR_INPUT, "its %zu rows are far too short for %zu columns",
+                    layout->rows, layout->width);
     if (!options.decimal && !find_mark(layout, row, &options.decimal, err))
         return false;
     *table = (struct table){
@@ -164,10 +149,10 @@ static bool may_be_one_column(const struct layout *layout)
            layout->top.header.filled < 2 && !memchr(data.at, '.', (size_t)(data.end - data.at));
 }
 
-static bool find_layout(struct bytes text, const struct table_options *options,
+static bool find_layout(struct slice text, const struct table_options *options,
                         struct layout *layout, struct error *err)
 {
-    struct cursor start = rows_begin(text);
+    struct cursor start = separator_find(text);
     const bool ok = layout_find(start, options, layout, err);
     if (options->width != 1 || start.separator != ',' || (ok && !may_be_one_column(layout)))
         return ok;
@@ -185,7 +170,7 @@ static bool has_long_second_column(const struct array *array)
     return false;
 }
 
-bool table_read(struct bytes text, const struct table_options *options, struct table *table,
+bool table_read(struct slice text, const struct table_options *options, struct table *table,
                 struct arena *arena, struct error *err)
 {
     struct layout layout;

@@ -1,8 +1,8 @@
 /* What stands above a table's numbers: a title, comments, and a header that names the columns. */
 #pragma once
 
-#include "client/input/formats/rows.h"
-#include "client/input/formats/table.h"
+#include "client/input/formats/delimited/rows.h"
+#include "client/input/formats/delimited/table.h"
 
 #define HEADER_NO_COLUMN SIZE_MAX
 

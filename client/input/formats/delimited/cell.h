@@ -19,10 +19,10 @@ struct cell {
 };
 
 /* `mark` is the decimal mark, '.' or ','. */
-struct cell cell_read(struct bytes text, char mark);
+struct cell cell_read(struct slice text, char mark);
 
 /* Its kind under whichever mark makes sense of it. */
-enum cell_kind cell_kind(struct bytes text);
+enum cell_kind cell_kind(struct slice text);
 
 /* Whether it is this number, in plain digits. */
-bool cell_is_whole(struct bytes cell, size_t value);
+bool cell_is_whole(struct slice cell, size_t value);

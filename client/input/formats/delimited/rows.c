@@ -1,6 +1,6 @@
-#include "client/input/formats/rows.h"
+#include "client/input/formats/delimited/rows.h"
 
-#include "client/input/formats/cell.h"
+#include "client/input/formats/clock.h"
 #include "client/input/formats/text.h"
 #include "client/input/limits.h"
 
@@ -9,9 +9,7 @@
 
 enum {
     QUOTED_LIMIT = 4096, /* bytes; past them, an opening quote is taken for a stray one */
-    SAMPLE_BYTES = 2048, /* of whole lines, to choose the separator by */
-    CLEAN_WEIGHT = 8,
-    FIRST_ROOM = 64,
+    FIRST_ROOM = 64,     /* cells */
 };
 
 static bool is_padding(const struct cursor *cursor, char c)
@@ -54,7 +52,7 @@ static const char *find_closing_quote(const char *first, const char *end)
     return NULL;
 }
 
-static bool take_quoted(struct cursor *cursor, bool may_span_lines, struct bytes *cell)
+static bool take_quoted(struct cursor *cursor, bool may_span_lines, struct slice *cell)
 {
     const char *first = cursor->at + 1, *quote = find_closing_quote(first, cursor->end);
     if (!quote)
@@ -65,7 +63,7 @@ static bool take_quoted(struct cursor *cursor, bool may_span_lines, struct bytes
     const char *after = cursor->separator == ' ' ? quote + 1 : pass_padding(cursor, quote + 1);
     if (!ends_cell(cursor, after) || (lines > 0 && !may_span_lines))
         return false;
-    *cell = (struct bytes){first, (size_t)(quote - first)};
+    *cell = (struct slice){first, (size_t)(quote - first)};
     cursor->at = after;
     cursor->line += lines;
     return true;
@@ -80,27 +78,27 @@ static const char *join_time(const struct cursor *cursor, const char *first, con
     const char *later = find_cell_end(cursor, last + 1);
     struct timestamp stamp;
     const bool is_time = memchr(last, ':', (size_t)(later - last)) &&
-                         timestamp_parse((struct bytes){first, (size_t)(later - first)}, &stamp);
+                         timestamp_parse((struct slice){first, (size_t)(later - first)}, &stamp);
     return is_time ? later : last;
 }
 
-static struct bytes take_cell(struct cursor *cursor, bool is_comment)
+static struct slice take_cell(struct cursor *cursor, bool is_comment)
 {
     const char *first = cursor->at = pass_padding(cursor, cursor->at);
-    struct bytes cell;
+    struct slice cell;
     if (first < cursor->end && *first == '"' && take_quoted(cursor, !is_comment, &cell))
         return text_trim(cell);
     cursor->at = find_cell_end(cursor, first);
     if (cursor->separator == ' ')
         cursor->at = join_time(cursor, first, cursor->at);
-    return text_trim((struct bytes){first, (size_t)(cursor->at - first)});
+    return text_trim((struct slice){first, (size_t)(cursor->at - first)});
 }
 
-static void add_cell(struct row *row, struct bytes cell)
+static void add_cell(struct row *row, struct slice cell)
 {
     if (row->count == row->room) {
         const size_t room = row->room > 0 ? 2 * row->room : FIRST_ROOM;
-        struct bytes *cells =
+        struct slice *cells =
             room <= LIMIT_COLUMNS ? reallocarray(row->cells, room, sizeof *cells) : NULL;
         if (!cells) {
             row->has_overflowed = true;
@@ -115,21 +113,21 @@ static void add_cell(struct row *row, struct bytes cell)
 }
 
 /* #N/A, #REF! and the like begin no comment. */
-static bool is_spreadsheet_error(struct bytes text)
+static bool is_spreadsheet_error(struct slice text)
 {
     size_t i = 1;
     while (i < text.size && text.data[i] >= '/' && text.data[i] <= 'Z' && text.data[i] != '?')
         i++;
-    return bytes_begin(text, "#N/A") || bytes_begin(text, "#NV;") ||
+    return slice_begins(text, "#N/A") || slice_begins(text, "#NV;") ||
            (i > 2 && i < text.size && (text.data[i] == '!' || text.data[i] == '?'));
 }
 
 static bool pass_comment_mark(struct cursor *cursor)
 {
     const char *at = pass_padding(cursor, cursor->at);
-    const struct bytes rest = {at, (size_t)(cursor->end - at)};
+    const struct slice rest = {at, (size_t)(cursor->end - at)};
     const bool is_comment = rest.size > 0 && !text_is_digit(*at) &&
-                            (*at == '%' || *at == '!' || bytes_begin(rest, "//") ||
+                            (*at == '%' || *at == '!' || slice_begins(rest, "//") ||
                              (*at == '#' && !is_spreadsheet_error(rest)));
     if (is_comment)
         cursor->at = at + (*at == '/' ? 2 : 1);
@@ -141,7 +139,7 @@ static void take_row(struct cursor *cursor, struct row *row)
     *row = (struct row){.start = *cursor, .cells = row->cells, .room = row->room};
     row->is_comment = pass_comment_mark(cursor);
     for (;;) {
-        const struct bytes cell = take_cell(cursor, row->is_comment);
+        const struct slice cell = take_cell(cursor, row->is_comment);
         const bool is_last = cursor->at == cursor->end || text_is_line_end(*cursor->at);
         if (cell.size > 0 || !is_last || cursor->separator != ' ')
             add_cell(row, cell);
@@ -175,82 +173,6 @@ void row_release(struct row *row)
 {
     free(row->cells);
     *row = (struct row){0};
-}
-
-static size_t count_digits(struct bytes text)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < text.size; i++)
-        count += text_is_digit(text.data[i]);
-    return count;
-}
-
-/* The digits that a separator leaves in well-formed cells, or 0 if it splits no such row. Rows
- * without any text count far more, since a title may hold numbers too. */
-static size_t score(struct cursor sample, struct row *row)
-{
-    size_t total = 0;
-    bool splits = sample.separator == ' ';
-    while (rows_next_content(&sample, row)) {
-        size_t digits = 0;
-        bool is_clean = row->count > 1;
-        for (size_t i = 0; i < row->count; i++) {
-            const bool is_text = cell_kind(row->cells[i]) == CELL_TEXT;
-            digits += is_text ? 0 : count_digits(row->cells[i]);
-            is_clean = is_clean && !is_text;
-        }
-        splits = splits || (digits > 0 && row->count > 1);
-        total += is_clean ? CLEAN_WEIGHT * digits : digits;
-    }
-    return splits ? total : 0;
-}
-
-static const char *find_line_end(const char *at, const char *end)
-{
-    while (at < end && !text_is_line_end(*at))
-        at++;
-    return at;
-}
-
-/* A title may be long, so lines from the middle count as well as the first. */
-static size_t score_text(struct cursor whole, struct row *row)
-{
-    size_t total = 0;
-    for (size_t half = 0; half < 2; half++) {
-        struct cursor sample = whole;
-        if (half == 1)
-            sample.at = find_line_end(whole.at + (whole.end - whole.at) / 2, whole.end);
-        if (whole.end - sample.at > SAMPLE_BYTES)
-            sample.end = find_line_end(sample.at + SAMPLE_BYTES, whole.end);
-        total += score(sample, row);
-    }
-    return total;
-}
-
-struct cursor rows_begin(struct bytes text)
-{
-    struct cursor best = {text.data, text.data + text.size, 1, ','};
-    /* Excel's own way to name the separator. */
-    const size_t named = sizeof "sep=" - 1;
-    if (text.size > named + 1 && bytes_begin(text, "sep=") &&
-        text_is_line_end(text.data[named + 1]) && strchr("\t;,| ", text.data[named]))
-        return (struct cursor){text.data + named + 1, best.end, 1, text.data[named]};
-
-    struct row row = {0};
-    size_t best_score = 0;
-    for (const char *separator = "\t;,| "; *separator; separator++) {
-        if (*separator != ' ' && !memchr(text.data, *separator, text.size))
-            continue;
-        const struct cursor candidate = {best.at, best.end, 1, *separator};
-        const size_t points = score_text(candidate, &row);
-        /* Blanks split a table of tabs nearly as well, but lose its empty cells. */
-        if (points > best_score + best_score / CLEAN_WEIGHT) {
-            best_score = points;
-            best = candidate;
-        }
-    }
-    row_release(&row);
-    return best;
 }
 
 size_t row_first_filled(const struct row *row)
