@@ -1,3 +1,4 @@
+/* An expression's value at a point. */
 #include "client/input/formulas/expression.h"
 
 #include "client/input/formulas/function.h"

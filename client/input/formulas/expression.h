@@ -6,6 +6,10 @@
 
 #define EXPRESSION_PI 3.141592653589793238462643383279502884L
 
+enum {
+    EXPRESSION_OPERANDS = 3 /* the most that an operation has */
+};
+
 enum operation {
     OPERATION_CONSTANT,
     OPERATION_VARIABLE,
@@ -33,12 +37,13 @@ struct expression {
     long double constant;
     size_t variable;
     const struct function *function;
-    const struct expression *operands[3]; /* NULL after the last */
-    unsigned uses;                        /* a bit for each variable in it */
-    size_t cost;                          /* nodes that an evaluation may visit */
+    const struct expression *operands[EXPRESSION_OPERANDS]; /* NULL after the last */
+    unsigned uses;                                          /* a bit for each variable in it */
+    size_t cost;                                            /* nodes that an evaluation may visit */
 };
 
-/* Each letter of `variables` names one. An error quotes the text and says where in it. */
+/* The tree belongs to the arena, and is NULL after an error. Each letter of `variables` names one.
+ * An error quotes the text and says where in it. */
 const struct expression *expression_parse(const char *text, const char *variables,
                                           struct arena *arena, struct error *err);
 

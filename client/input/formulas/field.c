@@ -40,7 +40,7 @@ static const struct expression *tabulate(struct tables *tables, const struct exp
         return part;
     struct expression copy = *part;
     if (part->uses == (1U << AXES) - 1) {
-        for (size_t i = 0; i < 3; i++)
+        for (size_t i = 0; i < EXPRESSION_OPERANDS; i++)
             copy.operands[i] = tabulate(tables, part->operands[i]);
     } else {
         copy = (struct expression){.operation = OPERATION_VARIABLE, .variable = tables->count};

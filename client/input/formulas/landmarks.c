@@ -143,7 +143,7 @@ static bool follow_operation(struct search *search, const struct expression *exp
 
 static bool follow(struct search *search, const struct expression *expression, struct error *err)
 {
-    for (size_t i = 0; i < 3 && expression->operands[i]; i++)
+    for (size_t i = 0; i < EXPRESSION_OPERANDS && expression->operands[i]; i++)
         if (!follow(search, expression->operands[i], err))
             return false;
     return follow_operation(search, expression, err);

@@ -61,7 +61,7 @@ static const struct expression *build(struct parser *p, struct expression node)
 {
     node.uses = node.operation == OPERATION_VARIABLE ? 1U << node.variable : 0;
     node.cost = 1;
-    for (size_t i = 0; i < 3 && node.operands[i]; i++) {
+    for (size_t i = 0; i < EXPRESSION_OPERANDS && node.operands[i]; i++) {
         node.uses |= node.operands[i]->uses;
         node.cost += node.operands[i]->cost;
     }

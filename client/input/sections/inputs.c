@@ -1,10 +1,11 @@
+/* `initial` and `forcing`, and a twin's replacements for them. */
 #include "client/input/sections/sections.h"
 
 #include "client/input/formulas/fit.h"
 #include "client/input/sections/paths.h"
 #include "client/input/sections/series.h"
 #include "client/input/sections/source.h"
-#include "client/input/sections/values.h"
+#include "client/input/sections/vectors.h"
 
 static bool parse_formulas(struct loader *l, const struct node *node,
                            const struct expression **expressions, size_t count)
@@ -37,9 +38,8 @@ static void read_formulas(struct loader *l, const struct node *node, struct forc
 {
     const size_t count = node->kind == NODE_LIST ? node->count : 1;
     const struct expression **expressions =
-        arena_alloc(&l->scratch, count, sizeof(struct expression *));
-    bool ok = expressions ? parse_formulas(l, node, expressions, count)
-                          : loader_mistake(l, node, "there is not enough memory for this");
+        loader_scratch(l, node, count, sizeof(struct expression *));
+    bool ok = expressions && parse_formulas(l, node, expressions, count);
     if (node->kind == NODE_LIST && forcing->width > 0 && count != forcing->width)
         ok = loader_mistake(l, node,
                             "this lists %zu expressions, but the shape has %zu column%s; "
@@ -72,14 +72,14 @@ static void read_signal(struct loader *l, const struct node *node, struct forcin
 static void read_shape(struct loader *l, const struct node *node, struct forcing *forcing)
 {
     struct vector_form form = {"the shape", l->unknowns, forcing->width, .is_state = true};
-    forcing->shape = node ? values_vector(l, node, &form) : NULL;
+    forcing->shape = node ? vectors_read(l, node, &form) : NULL;
     forcing->width = form.columns;
 }
 
 static double *read_initial(struct loader *l, const struct node *node)
 {
-    return values_vector(l, node,
-                         &(struct vector_form){"`initial`", l->unknowns, 1, .is_state = true});
+    return vectors_read(l, node,
+                        &(struct vector_form){"`initial`", l->unknowns, 1, .is_state = true});
 }
 
 static void read_forcing(struct loader *l, const struct node *map, struct forcing *forcing)

@@ -3,66 +3,18 @@
 #include "client/input/formats/catalogue.h"
 #include "client/input/formats/text.h"
 #include "client/input/formulas/expression.h"
+#include "client/input/sections/spelling.h"
 
 #include <math.h>
 #include <string.h>
-
-enum {
-    WORD_LIMIT = 256 /* longer words get no suggestion */
-};
-
-static size_t least_of(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
-static bool same_letter(char a, char b)
-{
-    return slice_spells((struct slice){&a, 1}, (char[]){b, '\0'});
-}
-
-/* The edits between two words, where a swap of neighbours is one and letter case is free. */
-static size_t distance(const char *a, const char *b)
-{
-    const size_t m = strlen(a), n = strlen(b);
-    if (m >= WORD_LIMIT || n >= WORD_LIMIT)
-        return WORD_LIMIT;
-    size_t rows[3][WORD_LIMIT] = {{0}};
-    for (size_t j = 0; j <= n; j++)
-        rows[0][j] = j;
-    for (size_t i = 1; i <= m; i++) {
-        size_t *now = rows[i % 3];
-        const size_t *above = rows[(i + 2) % 3], *before = rows[(i + 1) % 3];
-        now[0] = i;
-        for (size_t j = 1; j <= n; j++) {
-            now[j] = least_of(least_of(above[j], now[j - 1]) + 1,
-                              above[j - 1] + !same_letter(a[i - 1], b[j - 1]));
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                now[j] = least_of(now[j], before[j - 2] + 1);
-        }
-    }
-    return rows[m % 3][n];
-}
-
-static size_t slips_allowed(const char *word)
-{
-    return least_of(strlen(word) / 3, 3);
-}
 
 void loader_refuse_word(struct loader *l, const struct node *node, const char *what,
                         const char *const *words, size_t count)
 {
     struct catalogue all = {0};
-    const char *nearest = NULL;
-    size_t least = WORD_LIMIT;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         catalogue_add(&all, slice_of(words[i]));
-        const size_t edits = distance(node->text, words[i]);
-        if (edits < least && edits <= slips_allowed(words[i])) {
-            least = edits;
-            nearest = words[i];
-        }
-    }
+    const char *nearest = spelling_nearest(node->text, words, count);
     const int shown = slice_shown(slice_of(node->text));
     if (nearest)
         (void)loader_mistake(l, node, "unknown %s `%.*s`; did you mean `%s`?", what, shown,
@@ -117,14 +69,28 @@ const struct node *loader_require(struct loader *l, const struct node *map, cons
         return node;
     for (size_t i = 0; i < map->count; i++) {
         const char *other = map->keys[i]->text;
-        const bool is_misspelt =
-            strcmp(other, key) != 0 && distance(other, key) <= slips_allowed(key);
+        const bool is_misspelt = strcmp(other, key) != 0 && spelling_nearest(other, &key, 1);
         if (is_misspelt && l->remarks->mistakes > 0)
             return NULL;
     }
     (void)loader_mistake(l, map, "`%s` is missing here; add, for example, `%s: %s`", key, key,
                          example);
     return NULL;
+}
+
+/* A plugin's derivatives can be checked against each other without an objective. */
+const struct node *loader_require_goal(struct loader *l, const struct node *job, const char *key,
+                                       const char *example)
+{
+    const struct problem *problem = l->problem;
+    const bool may_be_plugin = !l->has_model_kind || problem->equation.kind == MODEL_PLUGIN;
+    if (problem->task == TASK_SIMULATE || (problem->task == TASK_CHECK && may_be_plugin))
+        return node_get(job, key);
+    const struct node *node = loader_require(l, job, key, example);
+    if (node && node->kind != NODE_SCALAR && node->count == 0)
+        (void)loader_mistake(
+            l, node, "`%s` is empty; to solve the equation alone, write `task: simulate`", key);
+    return node;
 }
 
 bool loader_text(struct loader *l, const struct node *node, const char **text)
@@ -232,12 +198,21 @@ bool loader_is_auto(const struct node *node)
     return !node || strcmp(node->text, "auto") == 0;
 }
 
-void *loader_alloc(struct loader *l, const struct node *node, size_t count, size_t size)
+static void *remark_if_null(struct loader *l, const struct node *node, void *room)
 {
-    void *room = arena_alloc(&l->problem->arena, count, size);
     if (!room)
         (void)loader_mistake(l, node, "there is not enough memory for this");
     return room;
+}
+
+void *loader_alloc(struct loader *l, const struct node *node, size_t count, size_t size)
+{
+    return remark_if_null(l, node, arena_alloc(&l->problem->arena, count, size));
+}
+
+void *loader_scratch(struct loader *l, const struct node *node, size_t count, size_t size)
+{
+    return remark_if_null(l, node, arena_alloc(&l->scratch, count, size));
 }
 
 char *loader_name(struct loader *l, const struct node *key)

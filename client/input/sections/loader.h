@@ -19,6 +19,13 @@ struct loader {
     bool must_restart; /* an input proved complex after others had been stored as real */
 };
 
+/* Real numbers for each number of the user's: 2 in a complex job, or else 1. */
+static inline size_t loader_parts(const struct loader *l)
+{
+    return l->problem->equation.is_complex ? 2 : 1;
+}
+
+/* The first is an expression that is false, like `fail`. */
 #define loader_mistake(l, node, ...)                                                               \
     (remarks_add((l)->remarks, true, (node)->place, __VA_ARGS__), false)
 #define loader_note(l, node, ...) remarks_add((l)->remarks, false, (node)->place, __VA_ARGS__)
@@ -33,20 +40,26 @@ bool loader_is_map(struct loader *l, const struct node *node, const char *what);
 bool loader_check_keys(struct loader *l, const struct node *node, const char *what,
                        const char *const *keys);
 
+/* The key's value. If it is missing, the remark offers the example, unless the map has a misspelt
+ * key that has been remarked on instead. */
 const struct node *loader_require(struct loader *l, const struct node *map, const char *key,
                                   const char *example);
+
+/* The same for the job's `objective` or `controls`, which some tasks do without. */
+const struct node *loader_require_goal(struct loader *l, const struct node *job, const char *key,
+                                       const char *example);
 
 /* Remarks that the node's text is none of the words, and offers the nearest or else all. */
 void loader_refuse_word(struct loader *l, const struct node *node, const char *what,
                         const char *const *words, size_t count);
 
-/* For the functions below, a NULL node succeeds and leaves the result as it is. */
-
-bool loader_text(struct loader *l, const struct node *node, const char **text);
-
 /* A number in YAML's or Python's spelling, or a constant expression. Makes no remark. */
 bool loader_parse_number(struct loader *l, const char *text, struct number *number,
                          struct error *err);
+
+/* For the four functions below, a NULL node succeeds and leaves the result as it is. */
+
+bool loader_text(struct loader *l, const struct node *node, const char **text);
 
 /* Real and finite. */
 bool loader_number(struct loader *l, const struct node *node, double *value);
@@ -61,10 +74,14 @@ bool loader_time(struct loader *l, const struct node *node, double *time);
 int loader_choice(struct loader *l, const struct node *node, const char *what,
                   const struct vocabulary *names, int otherwise);
 
+/* Whether the node is absent, or says `auto`. */
 bool loader_is_auto(const struct node *node);
 
 /* Zeroed room in the problem's arena. */
 void *loader_alloc(struct loader *l, const struct node *node, size_t count, size_t size);
+
+/* The same in the scratch arena. */
+void *loader_scratch(struct loader *l, const struct node *node, size_t count, size_t size);
 
 /* A copy of a key that names a forcing or a parameter. */
 char *loader_name(struct loader *l, const struct node *key);

@@ -1,7 +1,8 @@
+/* `model`: the equation, its size and its parameters. */
 #include "client/input/sections/sections.h"
 
+#include "client/input/sections/matrices.h"
 #include "client/input/sections/source.h"
-#include "client/input/sections/values.h"
 
 static bool alloc_parameters(struct loader *l, const struct node *model, size_t count)
 {
@@ -56,7 +57,7 @@ static void read_terms(struct loader *l, const struct node *model)
     for (size_t k = 0; values && k < equation->parameter_count; k++) {
         const struct node *key = values->keys[k], *term = node_get(terms, key->text);
         if (term)
-            (void)values_operator(l, term, "a term", &equation->terms[k]);
+            (void)matrices_read_operator(l, term, "a term", &equation->terms[k]);
         else
             (void)loader_mistake(l, key,
                                  "the parameter `%s` multiplies nothing; give its matrix "
@@ -76,10 +77,10 @@ static void read_linear(struct loader *l, const struct node *model)
     struct equation *equation = &l->problem->equation;
     (void)loader_check_keys(l, model, "`model`", WORDS("kind", "A", "M", "terms", "parameters"));
     const struct node *a = loader_require(l, model, "A", "A.mtx"), *mass = node_get(model, "M");
-    if (a && values_operator(l, a, "A", &equation->a))
-        l->unknowns = equation->a.rows / values_parts(l);
+    if (a && matrices_read_operator(l, a, "A", &equation->a))
+        l->unknowns = equation->a.rows / loader_parts(l);
     if (mass)
-        (void)values_operator(l, mass, "M", &equation->mass);
+        (void)matrices_read_operator(l, mass, "M", &equation->mass);
     read_free_parameters(l, model);
     read_terms(l, model);
 }
@@ -95,7 +96,7 @@ static void read_grid(struct loader *l, const struct node *grid, size_t fields)
     size_t nx = 0, ny = 0;
     (void)loader_count(l, grid->items[0], 1, PROBLEM_SIZE_LIMIT, &nx);
     (void)loader_count(l, grid->items[1], 1, PROBLEM_SIZE_LIMIT, &ny);
-    if (nx * ny > PROBLEM_SIZE_LIMIT / (fields * values_parts(l))) {
+    if (nx * ny > PROBLEM_SIZE_LIMIT / (fields * loader_parts(l))) {
         (void)loader_mistake(l, grid, "a state on this grid is past the limit of %d numbers",
                              PROBLEM_SIZE_LIMIT);
     } else if (nx * ny > 0) {
@@ -200,5 +201,5 @@ void section_model(struct loader *l, const struct node *job)
         read_plugin(l, model, node_get(job, "initial"));
     else
         read_built_in(l, model, kind == MODEL_BURGERS);
-    equation->size = values_parts(l) * l->unknowns;
+    equation->size = loader_parts(l) * l->unknowns;
 }

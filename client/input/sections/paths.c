@@ -2,12 +2,13 @@
 
 #include "client/input/sections/series.h"
 #include "client/input/sections/source.h"
-#include "client/input/sections/values.h"
+#include "client/input/sections/vectors.h"
 #include "common/path.h"
 
 #include <math.h>
 #include <string.h>
 
+/* `initial`, then each forcing's shape and signal, then the parameters. */
 static struct path nth_path(const struct problem *problem, size_t i)
 {
     const size_t forcing_paths = 2 * problem->inputs.forcing_count;
@@ -70,12 +71,10 @@ static double *read_series_like(struct loader *l, const struct node *node, const
     struct series series;
     if (!series_read(l, node, SERIES_SIGNAL, signal->width, &series))
         return NULL;
-    bool is_same = series.rows == signal->rows;
-    for (size_t i = 0; is_same && i < series.rows; i++)
-        is_same = fabs(series.times[i] - signal->times[i]) <= 1e-9 * l->problem->duration;
-    return is_same || loader_mistake(l, node, "%s must have the same times as the signal", name)
-               ? series.values
-               : NULL;
+    if (series_share_times(l, &series, signal))
+        return series.values;
+    (void)loader_mistake(l, node, "%s must have the same times as the signal", name);
+    return NULL;
 }
 
 /* One number for all, one for each column, or one for each value. */
@@ -89,14 +88,13 @@ static bool check_like_signal(struct loader *l, const struct node *node, const c
                       (signal->width == 1 && length == signal->rows)
                 : array->rank == 2 && array->shape[0] == signal->rows && length == signal->width;
     char shape[ARRAY_SHAPE_TEXT];
-    struct error err;
     if (!fits)
         return source_refuse(l, node,
                              "%s is %s, but the signal is %zu x %zu; give one number, one "
                              "for each column, one for each value, or a series",
                              name, array_shape_text(array, shape), signal->rows, signal->width);
-    if (!array_make_dense(array, &l->scratch, &err))
-        return source_refuse(l, node, "%s", err.text);
+    if (!source_make_dense(l, node, array))
+        return false;
     for (size_t k = 0; k < array->count; k++)
         if (array->imaginary || isnan(array->real[k]) || (isinf(array->real[k]) && !is_bound))
             return source_refuse(l, node, "%s must hold real numbers", name);
@@ -134,8 +132,8 @@ double *paths_read_like(struct loader *l, const struct node *node, const char *n
         const char *text;
         return loader_text(l, node, &text) ? read_repeated(l, node, name, &single, is_bound) : NULL;
     }
-    struct vector_form form = {name, l->unknowns, 1, true, is_bound};
+    struct vector_form form = {name, l->unknowns, 1, .is_state = true, .is_bound = is_bound};
     if (path.kind == PATH_SHAPE)
         form.columns = forcings[path.index].width;
-    return form.columns > 0 ? values_vector(l, node, &form) : NULL;
+    return form.columns > 0 ? vectors_read(l, node, &form) : NULL;
 }

@@ -3,6 +3,7 @@
 
 #include "client/input/sections/loader.h"
 
+/* The path that the node spells. The model and the inputs must have been read. */
 bool paths_find(struct loader *l, const struct node *node, struct path *path);
 
 /* The same, for a path that must name stored numbers, which an expression is not. */

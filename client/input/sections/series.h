@@ -16,3 +16,6 @@ bool series_read(struct loader *l, const struct node *node, enum series_role rol
 /* A list or a file of times that lie within the horizon and never decrease, in the problem's arena,
  * with room for two more. */
 double *series_read_times(struct loader *l, const struct node *node, size_t *count);
+
+/* Whether they have the same times, as far as a printed table can tell. */
+bool series_share_times(const struct loader *l, const struct series *a, const struct series *b);

@@ -1,9 +1,8 @@
+/* `solver` and `optimize`. */
 #include "client/input/sections/sections.h"
 
 #include "client/input/formats/text.h"
 #include "client/input/sections/series.h"
-#include "client/input/sections/source.h"
-#include "client/input/sections/values.h"
 
 #include <float.h>
 #include <math.h>
@@ -12,38 +11,11 @@
 enum {
     DEFAULT_SWEEPS = 50,
     DEFAULT_ITERATIONS = 200,
-    DEFAULT_OUTPUT_TIMES = 101,
-    DEFAULT_OUTPUT_NUMBERS = 1 << 24, /* 128 MiB; a large state gets fewer times */
 };
 
 static const double default_rtol = 1e-6;
-
-void section_time(struct loader *l, const struct node *job)
-{
-    const struct node *map = loader_require(l, job, "time", "{end: 10}");
-    if (!map || !loader_check_keys(l, map, "`time`", WORDS("start", "end")))
-        return;
-    const struct node *start = node_get(map, "start"), *end = loader_require(l, map, "end", "10");
-    struct timestamp stamp;
-    double origin = 0, duration = 0;
-    if (start && timestamp_parse(slice_of(start->text), &stamp))
-        l->clock = clock_starting_at(stamp);
-    else if (loader_time(l, start, &origin))
-        l->clock.origin = origin;
-    else
-        return;
-    l->problem->origin = l->clock.origin;
-    if (!end || !loader_time(l, end, &duration))
-        return;
-    /* Within this range, the square of any useful step neither overflows nor vanishes. */
-    if (duration >= 1e-100 && duration <= 1e100)
-        l->problem->duration = duration;
-    else
-        (void)loader_mistake(l, end,
-                             duration > 0 ? "the horizon must last from 1e-100 to 1e100; "
-                                            "choose another unit of time"
-                                          : "`end` must be later than `start`");
-}
+/* Of the horizon: an edge this near to an end is that end, but for rounding. */
+static const double end_slack = 1e-12;
 
 static void read_tolerance(struct loader *l, const struct node *node, double *value)
 {
@@ -66,7 +38,7 @@ static void read_edges(struct loader *l, const struct node *node, struct solver 
     double *edges = series_read_times(l, node, &count);
     if (!edges)
         return;
-    const double near = 1e-12 * problem->duration + DBL_EPSILON * fabs(problem->origin);
+    const double near = end_slack * problem->duration + DBL_EPSILON * fabs(problem->origin);
     const size_t first = edges[0] <= near,
                  end = count - (edges[count - 1] >= problem->duration - near);
     const size_t inner = end > first ? end - first : 0;
@@ -85,8 +57,7 @@ static void read_edges(struct loader *l, const struct node *node, struct solver 
                              PROBLEM_PARTITION_LIMIT);
 }
 
-/* K, M, G and T are powers of 1024, as are KiB and the rest; kB, MB, GB and TB are powers of 1000.
- */
+/* K, M, G, T, and KiB and the like, are powers of 1024; kB, MB, GB and TB are powers of 1000. */
 static double bytes_in(struct slice unit)
 {
     static const char prefixes[] = "KMGT";
@@ -121,11 +92,11 @@ static void read_methods(struct loader *l, const struct node *map, struct solver
 {
     const struct node *algorithm = node_get(map, "algorithm");
     solver->algorithm =
-        (enum algorithm)loader_choice(l, algorithm, "algorithm", &algorithm_names, 0);
-    solver->stepper =
-        (enum stepper_kind)loader_choice(l, node_get(map, "stepper"), "stepper", &stepper_names, 0);
-    solver->propagator = (enum propagator_kind)loader_choice(l, node_get(map, "propagator"),
-                                                             "propagator", &propagator_names, 0);
+        (enum algorithm)loader_choice(l, algorithm, "algorithm", &algorithm_names, ALGORITHM_AUTO);
+    solver->stepper = (enum stepper_kind)loader_choice(l, node_get(map, "stepper"), "stepper",
+                                                       &stepper_names, STEPPER_AUTO);
+    solver->propagator = (enum propagator_kind)loader_choice(
+        l, node_get(map, "propagator"), "propagator", &propagator_names, PROPAGATOR_AUTO);
     const enum model_kind model = l->problem->equation.kind;
     if (algorithm && solver->algorithm == ALGORITHM_PARAEXP &&
         (model == MODEL_BURGERS || model == MODEL_PLUGIN))
@@ -198,46 +169,4 @@ void section_optimize(struct loader *l, const struct node *job)
                        &optimize->iterations);
     read_stopping_test(l, node_get(map, "gtol"), &optimize->gtol);
     read_stopping_test(l, node_get(map, "ftol"), &optimize->ftol);
-}
-
-static size_t default_output_count(size_t numbers)
-{
-    const size_t room = DEFAULT_OUTPUT_NUMBERS / numbers;
-    if (room >= DEFAULT_OUTPUT_TIMES)
-        return DEFAULT_OUTPUT_TIMES;
-    return room > 2 ? room : 2;
-}
-
-/* Both ends are included; a single time is the end. */
-static void space_evenly(struct loader *l, const struct node *node, struct output *output)
-{
-    output->times = loader_alloc(l, node, output->count, sizeof *output->times);
-    for (size_t i = 0; output->times && i < output->count; i++) {
-        const double duration = l->problem->duration;
-        output->times[i] =
-            i + 1 < output->count ? duration * (double)i / (double)(output->count - 1) : duration;
-    }
-}
-
-void section_output(struct loader *l, const struct node *job)
-{
-    struct output *output = &l->problem->output;
-    const struct node *map = node_get(job, "output"), *times = node_get(map, "times");
-    if (map ? !loader_check_keys(l, map, "`output`", WORDS("times", "C"))
-            : l->problem->task != TASK_SIMULATE)
-        return;
-    const size_t numbers = values_sensors(l, map, &output->c) * values_parts(l);
-    if (times && (times->kind == NODE_LIST || source_is_file(l, times)))
-        output->times = series_read_times(l, times, &output->count);
-    else if (times)
-        (void)loader_count(l, times, 1, PROBLEM_COUNT_LIMIT, &output->count);
-    else if (numbers > 0)
-        output->count = default_output_count(numbers);
-    if (times && output->count * numbers > PROBLEM_NUMBERS_LIMIT)
-        (void)loader_mistake(l, times,
-                             "%zu times of %zu numbers are past the limit of %d numbers; ask for "
-                             "fewer, or give a `C`",
-                             output->count, numbers, PROBLEM_NUMBERS_LIMIT);
-    else if (!output->times)
-        space_evenly(l, job, output);
 }

@@ -169,6 +169,18 @@ bool source_array(struct loader *l, const struct node *node, size_t columns, str
     return true;
 }
 
+bool source_make_dense(struct loader *l, const struct node *node, struct array *array)
+{
+    struct error err;
+    return array_make_dense(array, &l->scratch, &err) || source_refuse(l, node, "%s", err.text);
+}
+
+bool source_check_finite(struct loader *l, const struct node *node, const struct array *array)
+{
+    struct error err;
+    return array_check_finite(array, &err) || source_refuse(l, node, "%s", err.text);
+}
+
 bool source_admit(struct loader *l, const struct node *node, const struct array *array)
 {
     struct equation *equation = &l->problem->equation;

@@ -15,6 +15,10 @@ bool source_table(struct loader *l, const struct node *node, const struct table_
  * `columns` is how many are expected, or 0: it settles whether 0,5 is one number or two. */
 bool source_array(struct loader *l, const struct node *node, size_t columns, struct array *array);
 
+/* array_make_dense and array_check_finite, with a remark on failure. */
+bool source_make_dense(struct loader *l, const struct node *node, struct array *array);
+bool source_check_finite(struct loader *l, const struct node *node, const struct array *array);
+
 /* Makes the job complex if the array is. Fails if the job must be read again for that. */
 bool source_admit(struct loader *l, const struct node *node, const struct array *array);
 

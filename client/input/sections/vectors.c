@@ -1,87 +1,9 @@
-#include "client/input/sections/values.h"
+#include "client/input/sections/vectors.h"
 
-#include "client/input/formats/compress.h"
 #include "client/input/formulas/field.h"
 #include "client/input/sections/source.h"
 
 #include <math.h>
-
-static bool check_finite(struct loader *l, const struct node *node, const struct array *array)
-{
-    struct error err;
-    return array_check_finite(array, &err) || source_refuse(l, node, "%s", err.text);
-}
-
-/* A number or a flat list is one row. */
-static bool read_matrix(struct loader *l, const struct node *node, const char *name,
-                        struct array *array)
-{
-    char shape[ARRAY_SHAPE_TEXT];
-    if (!source_array(l, node, l->unknowns, array) || !source_admit(l, node, array))
-        return false;
-    if (array->rank < 2) {
-        array->rank = 2;
-        array->shape[0] = 1;
-        array->shape[1] = array->count;
-    }
-    const size_t most = PROBLEM_SIZE_LIMIT / values_parts(l);
-    if (array->rank > 2 || array->shape[0] == 0 || array->shape[1] == 0 || array->shape[0] > most)
-        return source_refuse(l, node, "%s is %s, but must be a matrix of 1 to %zu rows", name,
-                             array_shape_text(array, shape), most);
-    return check_finite(l, node, array);
-}
-
-static bool store_matrix(struct loader *l, const struct node *node, const struct array *array,
-                         struct matrix *matrix)
-{
-    struct error err;
-    return compress_rows(array, values_parts(l) == 2, matrix, &l->problem->arena, &err) ||
-           source_refuse(l, node, "%s", err.text);
-}
-
-bool values_operator(struct loader *l, const struct node *node, const char *name,
-                     struct matrix *matrix)
-{
-    struct array a;
-    const size_t n = l->unknowns;
-    bool ok = read_matrix(l, node, name, &a);
-    if (ok && n > 0 && (a.shape[0] != n || a.shape[1] != n))
-        ok = source_refuse(l, node, "%s is %zu x %zu, but must be %zu x %zu like A", name,
-                           a.shape[0], a.shape[1], n, n);
-    if (ok && a.shape[0] != a.shape[1])
-        ok = source_refuse(l, node, "%s is %zu x %zu, but must be square", name, a.shape[0],
-                           a.shape[1]);
-    ok = ok && store_matrix(l, node, &a, matrix);
-    arena_release(&l->scratch);
-    return ok;
-}
-
-static bool orient_sensors(struct loader *l, const struct node *node, struct array *c)
-{
-    const size_t n = l->unknowns;
-    if (c->shape[1] == n)
-        return true;
-    if (c->shape[0] != n || c->shape[1] != 1)
-        return source_refuse(l, node,
-                             "C is %zu x %zu, but needs a column for each of the %zu "
-                             "unknowns%s",
-                             c->shape[0], c->shape[1], n,
-                             c->shape[0] == n ? "; it looks transposed" : "");
-    *c = (struct array){2, {1, n}, c->count, c->real, c->imaginary, c->column, c->row};
-    return true;
-}
-
-size_t values_sensors(struct loader *l, const struct node *map, struct matrix *matrix)
-{
-    const struct node *node = node_get(map, "C");
-    if (!node)
-        return l->unknowns;
-    struct array c;
-    const bool ok = read_matrix(l, node, "C", &c) && l->unknowns > 0 &&
-                    orient_sensors(l, node, &c) && store_matrix(l, node, &c, matrix);
-    arena_release(&l->scratch);
-    return ok ? c.shape[0] : 0;
-}
 
 static bool is_on_grid(const struct loader *l, const struct vector_form *form)
 {
@@ -154,7 +76,7 @@ static bool check_entries(struct loader *l, const struct node *node, const struc
                           const struct vector_form *form)
 {
     if (!form->is_bound)
-        return check_finite(l, node, array) && source_admit(l, node, array);
+        return source_check_finite(l, node, array) && source_admit(l, node, array);
     for (size_t k = 0; k < array->count; k++)
         if (isnan(array->real[k]) || array->imaginary)
             return source_refuse(l, node, "a bound must be a real number, or `.inf` or `-.inf`");
@@ -186,7 +108,7 @@ static bool read_fields(struct loader *l, const struct node *list, const struct 
 {
     struct error err;
     *array = (struct array){.rank = 1, .shape = {form->length}};
-    if (!array_alloc_dense(array, values_parts(l) == 2 && !form->is_bound, &l->scratch, &err))
+    if (!array_alloc_dense(array, loader_parts(l) == 2 && !form->is_bound, &l->scratch, &err))
         return loader_mistake(l, list, "%s", err.text);
     struct vector_form each = *form;
     each.length /= list->count;
@@ -243,8 +165,7 @@ static bool read_columns(struct loader *l, const struct node *node, struct vecto
     if (columns == 0)
         return refuse_extents(l, node, array, form);
     form->columns = columns;
-    struct error err;
-    return array_make_dense(array, &l->scratch, &err) || source_refuse(l, node, "%s", err.text);
+    return source_make_dense(l, node, array);
 }
 
 static void store_columns(const struct array *array, const struct vector_form *form, size_t parts,
@@ -264,17 +185,17 @@ static void store_columns(const struct array *array, const struct vector_form *f
     }
 }
 
-double *values_vector(struct loader *l, const struct node *node, struct vector_form *form)
+double *vectors_read(struct loader *l, const struct node *node, struct vector_form *form)
 {
     if (!node)
-        return arena_doubles(&l->problem->arena, values_parts(l) * form->length, form->columns);
+        return arena_doubles(&l->problem->arena, loader_parts(l) * form->length, form->columns);
     struct array array;
     double *vector = NULL;
     if (read_columns(l, node, form, &array))
         vector =
-            loader_alloc(l, node, values_parts(l) * form->length * form->columns, sizeof *vector);
+            loader_alloc(l, node, loader_parts(l) * form->length * form->columns, sizeof *vector);
     if (vector)
-        store_columns(&array, form, values_parts(l), vector);
+        store_columns(&array, form, loader_parts(l), vector);
     arena_release(&l->scratch);
     return vector;
 }
