@@ -1,19 +1,12 @@
 #include "worker/host.h"
 
-#include "proto/wakeup.h"
-
 #include <limits.h>
 #include <signal.h>
-#include <stdbool.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
 
 static size_t lower_to_file(size_t limit, const char *folder, const char *name)
 {
@@ -65,7 +58,7 @@ size_t host_memory(const char *root)
     return limit;
 }
 
-void host_prepare_to_talk(void)
+void host_prepare_process(void)
 {
     /* Each peer takes three descriptors. */
     struct rlimit files;
@@ -73,22 +66,7 @@ void host_prepare_to_talk(void)
         files.rlim_cur = files.rlim_max;
         setrlimit(RLIMIT_NOFILE, &files);
     }
-    /* A closed log, or a spool over its quota, is no reason to die. */
+    /* A closed log, or a temporary file over its quota, is no reason to die. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
-}
-
-void host_prepare_to_compute(void)
-{
-    wakeup_set_prompt(false);
-    /* A decaying state passes through subnormal numbers, which can be a hundred times slower. */
-#if defined(__x86_64__)
-    const unsigned flush_to_zero = 1U << 15, denormals_are_zero = 1U << 6;
-    _mm_setcsr(_mm_getcsr() | flush_to_zero | denormals_are_zero);
-#elif defined(__aarch64__)
-    const uint64_t flush_to_zero = 1U << 24;
-    uint64_t control = 0;
-    __asm__ volatile("mrs %0, fpcr" : "=r"(control));
-    __asm__ volatile("msr fpcr, %0" : : "r"(control | flush_to_zero));
-#endif
 }

@@ -1,4 +1,4 @@
-/* What a worker asks of the operating system and the processor. */
+/* What a worker asks of the operating system. */
 #pragma once
 
 #include <stddef.h>
@@ -7,8 +7,5 @@
  * `root` is "", but for a test's own /proc and /sys. */
 size_t host_memory(const char *root);
 
-/* For the process, before it starts any thread. */
-void host_prepare_to_talk(void);
-
-/* For a thread that runs an engine. */
-void host_prepare_to_compute(void);
+/* Sets limits and signal dispositions. Call it before any thread starts. */
+void host_prepare_process(void);

@@ -18,6 +18,7 @@
 enum {
     RESTART_SECONDS = 1,   /* the least time between two starts of one process */
     DEADLINE_SECONDS = 19, /* after which a process that has not drained is killed */
+    STARTING_SECONDS = 19, /* within which a failure is taken for one of starting */
 };
 
 struct child {
@@ -28,14 +29,14 @@ struct child {
 };
 
 /* In memory that the children share. */
-struct family {
+struct shared {
     _Atomic double last_busy;
     struct child children[];
 };
 
 struct supervisor {
     struct worker_options options;
-    struct family *family;
+    struct shared *shared;
     double deadline; /* infinite until it is stopping */
     struct error fault;
 };
@@ -51,13 +52,13 @@ static void become_worker(struct supervisor *supervisor, size_t index, pid_t par
     struct error err;
     const bool ok = worker_run(&supervisor->options, &err);
     if (!ok)
-        supervisor->family->children[index].fault = err;
+        supervisor->shared->children[index].fault = err;
     exit(ok ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
 static void start_child(struct supervisor *supervisor, size_t index)
 {
-    struct child *child = &supervisor->family->children[index];
+    struct child *child = &supervisor->shared->children[index];
     child->started = monotonic_seconds();
     child->fault.kind = ERROR_NONE;
     const pid_t parent = getpid();
@@ -73,8 +74,8 @@ static void start_child(struct supervisor *supervisor, size_t index)
 static void signal_children(const struct supervisor *supervisor, int number)
 {
     for (size_t i = 0; i < supervisor->options.processes; i++)
-        if (supervisor->family->children[i].pid > 0)
-            kill(supervisor->family->children[i].pid, number);
+        if (supervisor->shared->children[i].pid > 0)
+            kill(supervisor->shared->children[i].pid, number);
 }
 
 static void stop(struct supervisor *supervisor)
@@ -90,10 +91,10 @@ static bool is_lasting(const struct child *child)
     const enum error_kind kind = child->fault.kind;
     return kind == ERROR_INPUT || kind == ERROR_UNREACHABLE ||
            (kind != ERROR_NONE && !child->was_replaced &&
-            monotonic_seconds() < child->started + DEADLINE_SECONDS);
+            monotonic_seconds() < child->started + STARTING_SECONDS);
 }
 
-static void bury(struct supervisor *supervisor, struct child *child, int status)
+static void handle_exit(struct supervisor *supervisor, struct child *child, int status)
 {
     const int pid = child->pid;
     child->pid = 0;
@@ -115,24 +116,24 @@ static void bury(struct supervisor *supervisor, struct child *child, int status)
         log_warning("replacing process %d, which exited with status %d", pid, WEXITSTATUS(status));
 }
 
-/* Buries and starts children. Returns when to look again, or NaN once all have gone for good. */
+/* Reaps and starts children. Returns when to look again, or NaN once all have gone for good. */
 static double tend(struct supervisor *supervisor)
 {
-    bool any_left = false;
+    bool any_remain = false;
     double wake = INFINITY;
     for (size_t i = 0; i < supervisor->options.processes; i++) {
-        struct child *child = &supervisor->family->children[i];
+        struct child *child = &supervisor->shared->children[i];
         int status = 0;
         if (child->pid > 0 && waitpid(child->pid, &status, WNOHANG) == child->pid)
-            bury(supervisor, child, status);
+            handle_exit(supervisor, child, status);
         const bool is_wanted = !child->has_left && !isfinite(supervisor->deadline);
         if (child->pid == 0 && is_wanted && monotonic_seconds() >= child->started + RESTART_SECONDS)
             start_child(supervisor, i);
         if (child->pid == 0 && is_wanted)
             wake = fmin(wake, child->started + RESTART_SECONDS);
-        any_left = any_left || child->pid > 0 || is_wanted;
+        any_remain = any_remain || child->pid > 0 || is_wanted;
     }
-    return any_left ? fmin(wake, supervisor->deadline) : NAN;
+    return any_remain ? fmin(wake, supervisor->deadline) : NAN;
 }
 
 static int await_signal(const sigset_t *signals, double until)
@@ -152,8 +153,8 @@ static void supervise(struct supervisor *supervisor)
     sigaddset(&signals, SIGINT);
     sigaddset(&signals, SIGCHLD);
     sigprocmask(SIG_BLOCK, &signals, NULL);
-    (void)signal(SIGCHLD,
-                 SIG_DFL); /* if it was inherited as ignored, no child could be waited for */
+    /* If it was inherited as ignored, no child could be waited for. */
+    (void)signal(SIGCHLD, SIG_DFL);
     for (double wake = 0; !isnan(wake = tend(supervisor));) {
         const int number = await_signal(&signals, wake);
         const bool is_stopping = isfinite(supervisor->deadline);
@@ -168,14 +169,14 @@ bool worker_supervise(const struct worker_options *options, struct error *err)
 {
     struct supervisor supervisor = {.options = *options, .deadline = INFINITY};
     const size_t count = options->processes > 0 ? options->processes : 1;
-    const size_t size = sizeof(struct family) + count * sizeof(struct child);
-    supervisor.family = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (supervisor.family == MAP_FAILED)
+    const size_t size = sizeof(struct shared) + count * sizeof(struct child);
+    supervisor.shared = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (supervisor.shared == MAP_FAILED)
         return fail_memory(err);
     supervisor.options.processes = count;
-    supervisor.options.last_busy = &supervisor.family->last_busy;
+    supervisor.options.last_busy = &supervisor.shared->last_busy;
     supervise(&supervisor);
-    munmap(supervisor.family, size);
+    munmap(supervisor.shared, size);
     *err = supervisor.fault;
     return supervisor.fault.kind == ERROR_NONE;
 }

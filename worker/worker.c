@@ -1,12 +1,12 @@
-/* The talking thread: one loop over the broker, other workers, computing threads and signals. */
+/* The main thread: one loop over the broker, other workers, computing threads and signals. */
 #include "worker/worker.h"
 
 #include "common/log.h"
-#include "worker/crash.h"
+#include "worker/compute/crash_watch.h"
 #include "worker/host.h"
+#include "worker/job_table.h"
 #include "worker/models/models.h"
-#include "worker/porter.h"
-#include "worker/roster.h"
+#include "worker/peers/receiver.h"
 
 #include <errno.h>
 #include <math.h>
@@ -27,7 +27,7 @@ enum source {
     SOURCE_BROKER,
     SOURCE_CONNECTION,
     SOURCE_PEERS,
-    SOURCE_NOTICES,
+    SOURCE_SEND_QUEUE,
     SOURCE_SIGNALS,
     SOURCE_COUNT,
 };
@@ -36,15 +36,17 @@ struct worker {
     const struct worker_options *options;
     void *context;
     int signals;
-    struct uplink uplink;
-    struct porter *porter;
-    struct roster roster;
+    struct broker_link broker;
+    struct listener listener;
+    struct receiver *receiver;
+    struct job_table jobs;
     double next_tick;
     _Atomic double own_last_busy, *last_busy;
     double drain_deadline; /* infinite until it drains */
     bool was_interrupted, is_leaving;
 };
 
+/* Sends a Presence: the greeting, the heartbeat and the farewell. */
 static void announce(struct worker *worker)
 {
     struct arena arena = {0};
@@ -55,22 +57,22 @@ static void announce(struct worker *worker)
     Pb__Presence presence = PB__PRESENCE__INIT;
     presence.host = host;
     presence.pid = (uint32_t)getpid();
-    presence.address = arena_string(&arena, porter_address(worker->porter));
+    presence.address = worker->listener.address;
     presence.version = arena_string(&arena, PARADJ_VERSION);
     if (!model_list_plugins(worker->options->plugin_dir, &presence.plugins, &presence.n_plugins,
                             &arena, &ignored))
         presence.n_plugins = 0;
-    presence.memory = worker->roster.services.runner.memory;
+    presence.memory = worker->jobs.services.thread_options.memory;
     presence.draining = isfinite(worker->drain_deadline);
     presence.leaving = worker->is_leaving;
-    presence.traffic = &worker->roster.services.traffic;
-    roster_describe(&worker->roster, &presence, &arena);
+    presence.traffic = &worker->jobs.services.traffic;
+    job_table_describe(&worker->jobs, &presence, &arena);
 
     Pb__ToBroker message = PB__TO_BROKER__INIT;
     message.body_case = PB__TO_BROKER__BODY_PRESENCE;
     message.presence = &presence;
     if (!arena.failed)
-        uplink_send(&worker->uplink, &message, &ignored);
+        broker_link_send(&worker->broker, &message, &ignored);
     arena_release(&arena);
 }
 
@@ -96,13 +98,13 @@ static void read_signals(struct worker *worker)
 
 static bool obey(struct worker *worker, const Pb__ToWorker *order, struct error *err)
 {
-    if (order->session != worker->uplink.session) {
-        roster_forget_all(&worker->roster);
-        worker->uplink.session = order->session;
+    if (order->session != worker->broker.session) {
+        job_table_forget_all(&worker->jobs);
+        worker->broker.session = order->session;
     }
     if (order->body_case != PB__TO_WORKER__BODY_PULSE) {
         *worker->last_busy = monotonic_seconds();
-        return roster_obey(&worker->roster, order, err);
+        return job_table_obey(&worker->jobs, order, err);
     }
     if (order->pulse->refusal[0])
         return fail(err, ERROR_UNREACHABLE, "the broker refuses: %s", order->pulse->refusal);
@@ -116,30 +118,31 @@ static bool read_orders(struct worker *worker, struct error *err)
     bool ok = true, has_more = true;
     for (int i = 0; ok && has_more && i < ORDER_BATCH; i++) {
         struct arena arena = {0};
-        const Pb__ToWorker *order = uplink_receive(&worker->uplink, &arena);
+        const Pb__ToWorker *order = broker_link_receive(&worker->broker, &arena);
         has_more = order != NULL;
         ok = !order || obey(worker, order, err);
         arena_release(&arena);
     }
-    porter_retry(worker->porter, roster_accept, &worker->roster);
-    roster_reap(&worker->roster);
+    receiver_retry(worker->receiver);
+    job_table_reap(&worker->jobs);
     return ok;
 }
 
 static bool follow_connection(struct worker *worker, struct error *err)
 {
-    const bool was_connected = worker->uplink.was_connected;
+    const bool was_connected = worker->broker.was_connected;
     bool has_connected = false;
-    if (!uplink_follow(&worker->uplink, &has_connected, err))
+    if (!broker_link_follow(&worker->broker, &has_connected, err))
         return false;
     if (has_connected && was_connected)
-        porter_follow_route(worker->porter);
+        listener_follow_route(&worker->listener);
     if (has_connected)
         announce(worker);
     return true;
 }
 
-static void complain(void *context, const struct letter *letter, uint64_t peer, const char *address)
+static void report_unreachable(void *context, const struct kept_post *kept, uint64_t peer,
+                               const char *address)
 {
     struct worker *worker = context;
     struct error cause;
@@ -147,13 +150,13 @@ static void complain(void *context, const struct letter *letter, uint64_t peer, 
         &cause, ERROR_UNREACHABLE,
         "the worker at %s cannot reach the worker at %s: check the firewall between them, and "
         "the second one's --listen and --advertise",
-        porter_address(worker->porter), address);
+        worker->listener.address, address);
     log_warning("%s", cause.text);
     Pb__Failure failure = PB__FAILURE__INIT;
     failure.kind = PB__FAILURE__KIND__UNREACHABLE;
     failure.text = cause.text;
     failure.peer = peer;
-    job_complain(roster_find(&worker->roster, letter->post.job), &failure);
+    held_job_send_failure(job_table_find(&worker->jobs, kept->post.job), &failure);
 }
 
 /* Nothing in this process can be trusted any more, so it does the least that it can and dies. The
@@ -162,15 +165,15 @@ static void die_if_crashed(struct worker *worker)
 {
     uint64_t id = 0;
     struct error cause;
-    if (!crash_happened(&id, &cause))
+    if (!crash_watch_poll(&id, &cause))
         return;
-    struct job *job = roster_find(&worker->roster, id);
+    struct held_job *job = job_table_find(&worker->jobs, id);
     Pb__Failure failure = PB__FAILURE__INIT;
     failure.kind = PB__FAILURE__KIND__SYSTEM;
     failure.text = cause.text;
     failure.crashed = true;
     if (job)
-        job_complain(job, &failure);
+        held_job_send_failure(job, &failure);
     worker->is_leaving = true;
     announce(worker);
     log_info("%s", cause.text);
@@ -183,21 +186,22 @@ static bool tick(struct worker *worker, struct error *err)
     const double now = monotonic_seconds();
     worker->next_tick = now + TICK_SECONDS;
     bool has_given_up = false;
-    if (!uplink_tick(&worker->uplink, &has_given_up, err) || !roster_tick(&worker->roster, err))
+    if (!broker_link_tick(&worker->broker, &has_given_up, err) ||
+        !job_table_tick(&worker->jobs, err))
         return false;
     if (has_given_up)
-        roster_forget_all(&worker->roster);
+        job_table_forget_all(&worker->jobs);
     if (has_given_up && !follow_connection(worker, err))
         return false;
     announce(worker);
-    porter_retry(worker->porter, roster_accept, &worker->roster);
-    courier_tick(worker->roster.services.courier, complain, worker);
+    receiver_retry(worker->receiver);
+    sender_tick(worker->jobs.services.sender, report_unreachable, worker);
     return true;
 }
 
 static bool is_needed(const struct worker *worker)
 {
-    return worker->uplink.is_connected && roster_is_needed(&worker->roster);
+    return worker->broker.is_connected && job_table_is_needed(&worker->jobs);
 }
 
 static void consider_leaving(struct worker *worker, bool has_ticked)
@@ -214,31 +218,31 @@ static void consider_leaving(struct worker *worker, bool has_ticked)
 
 static bool serve_once(struct worker *worker, struct error *err)
 {
-    struct services *services = &worker->roster.services;
-    zmq_pollitem_t items[SOURCE_COUNT + COURIER_POLL_LIMIT];
-    items[SOURCE_BROKER] = (zmq_pollitem_t){.socket = worker->uplink.line.socket};
+    struct job_services *services = &worker->jobs.services;
+    zmq_pollitem_t items[SOURCE_COUNT + SENDER_POLL_LIMIT];
+    items[SOURCE_BROKER] = (zmq_pollitem_t){.socket = worker->broker.line.socket};
     items[SOURCE_CONNECTION] =
-        (zmq_pollitem_t){.fd = socket_descriptor(worker->uplink.line.monitor)};
-    items[SOURCE_PEERS] = (zmq_pollitem_t){.socket = porter_socket(worker->porter)};
-    items[SOURCE_NOTICES] = (zmq_pollitem_t){.fd = services->runner.notices->bell};
+        (zmq_pollitem_t){.fd = socket_descriptor(worker->broker.line.monitor)};
+    items[SOURCE_PEERS] = (zmq_pollitem_t){.socket = worker->listener.socket};
+    items[SOURCE_SEND_QUEUE] = (zmq_pollitem_t){.fd = services->thread_options.queue->wake_fd};
     items[SOURCE_SIGNALS] = (zmq_pollitem_t){.fd = worker->signals};
-    const size_t links = courier_poll_items(services->courier, items + SOURCE_COUNT);
+    const size_t peer_items = sender_poll_items(services->sender, items + SOURCE_COUNT);
     const double deadline = fmin(worker->next_tick, worker->drain_deadline);
-    socket_poll(items, SOURCE_COUNT + links, deadline - monotonic_seconds());
+    socket_poll(items, SOURCE_COUNT + peer_items, deadline - monotonic_seconds());
 
     die_if_crashed(worker);
     if (items[SOURCE_CONNECTION].revents && !follow_connection(worker, err))
         return false;
-    if (items[SOURCE_NOTICES].revents)
-        roster_collect(&worker->roster);
+    if (items[SOURCE_SEND_QUEUE].revents)
+        job_table_collect(&worker->jobs);
     if (items[SOURCE_BROKER].revents && !read_orders(worker, err))
         return false;
     if (items[SOURCE_PEERS].revents)
-        porter_receive(worker->porter, roster_accept, &worker->roster);
+        receiver_read(worker->receiver);
     if (items[SOURCE_SIGNALS].revents)
         read_signals(worker);
-    courier_collect(services->courier);
-    die_if_crashed(worker); /* collecting notices may have silenced its bell */
+    sender_collect(services->sender);
+    die_if_crashed(worker); /* collecting from the send queue may have used up its wake-up */
     const bool is_due = monotonic_seconds() >= worker->next_tick;
     if (is_due && !tick(worker, err))
         return false;
@@ -271,59 +275,74 @@ static bool check_plugin_dir(const char *plugin_dir, struct error *err)
 /* Which interface to listen on is unknown until the broker's host can be found. */
 static bool listen_when_routed(struct worker *worker, struct error *err)
 {
+    const struct listener_options options = {
+        .access = &worker->options->access,
+        .listen = worker->options->listen,
+        .advertise = worker->options->advertise,
+        .index = worker->options->index,
+    };
     zmq_pollitem_t stop = {.fd = worker->signals, .events = ZMQ_POLLIN};
     for (bool is_first = true; !stop.revents; is_first = false) {
-        worker->porter = porter_new(worker->context, worker->options, worker->uplink.worker, err);
-        if (worker->porter || err->kind != ERROR_UNREACHABLE)
-            break;
+        if (listener_open(&worker->listener, worker->context, options, err))
+            return true;
+        if (err->kind != ERROR_UNREACHABLE)
+            return false;
         if (is_first)
             log_warning("%s; trying again until there is a way to the broker", err->text);
         socket_poll(&stop, 1, TICK_SECONDS);
     }
-    return worker->porter != NULL;
+    return false;
 }
 
 static bool start(struct worker *worker, struct error *err)
 {
     const struct worker_options *options = worker->options;
     const size_t processes = options->processes > 0 ? options->processes : 1;
-    struct services *services = &worker->roster.services;
-    *services = (struct services){
-        .uplink = &worker->uplink,
-        .runner = {.plugin_dir = options->plugin_dir,
-                   .memory = host_memory("") / processes / MEMORY_DIVISOR},
+    struct job_services *services = &worker->jobs.services;
+    *services = (struct job_services){
+        .broker = &worker->broker,
+        .thread_options = {.plugin_dir = options->plugin_dir,
+                           .memory = host_memory("") / processes / MEMORY_DIVISOR},
         .traffic = PB__TRAFFIC__INIT,
     };
-    host_prepare_to_talk();
+    host_prepare_process();
     if (!catch_signals(worker, err) || !check_plugin_dir(options->plugin_dir, err))
         return false;
     worker->context = socket_context_new(err);
-    if (!worker->context || !uplink_open(&worker->uplink, worker->context, &options->access, err))
+    if (!worker->context ||
+        !broker_link_open(&worker->broker, worker->context, &options->access, err))
         return false;
     if (!listen_when_routed(worker, err))
         return false;
-    log_info("listening for other workers at %s", porter_address(worker->porter));
-    services->courier = courier_new(worker->context, &options->access.keys, err);
-    services->runner.notices = services->courier ? notices_new(err) : NULL;
-    return services->runner.notices != NULL;
+    log_info("listening for other workers at %s", worker->listener.address);
+    worker->receiver = receiver_new(&worker->listener, worker->broker.worker, job_table_accept,
+                                    &worker->jobs, err);
+    if (!worker->receiver)
+        return false;
+    services->sender = sender_new(worker->context, &options->access.keys, err);
+    if (!services->sender)
+        return false;
+    services->thread_options.queue = send_queue_new(err);
+    return services->thread_options.queue != NULL;
 }
 
 static void finish(struct worker *worker)
 {
-    struct roster *roster = &worker->roster;
-    roster_forget_all(roster);
-    courier_destroy(roster->services.courier);
-    porter_destroy(worker->porter);
-    uplink_close(&worker->uplink);
+    struct job_table *table = &worker->jobs;
+    job_table_forget_all(table);
+    sender_destroy(table->services.sender);
+    receiver_destroy(worker->receiver);
+    listener_close(&worker->listener);
+    broker_link_close(&worker->broker);
     socket_context_destroy(worker->context);
     if (worker->signals >= 0)
         close(worker->signals);
-    for (int waited = 0; roster->retiring && waited < PARTING_WAIT_MS; waited++) {
+    for (int waited = 0; table->retiring && waited < PARTING_WAIT_MS; waited++) {
         usleep(1000);
-        roster_reap(roster);
+        job_table_reap(table);
     }
-    if (!roster->retiring) /* else a thread may yet leave a notice */
-        notices_destroy(roster->services.runner.notices);
+    if (!table->retiring) /* else a thread may yet add to the queue */
+        send_queue_destroy(table->services.thread_options.queue);
 }
 
 bool worker_run(const struct worker_options *options, struct error *err)

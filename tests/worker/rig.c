@@ -42,7 +42,7 @@ static void start_processes(struct rig *rig)
     int ends[2];
     assert_int_equal(pipe(ends), 0);
     for (size_t i = 0; i < RIG_WORKERS; i++)
-        rig->hands[i].pid = fork_worker(rig->access, ends[0]);
+        rig->workers[i].pid = fork_worker(rig->access, ends[0]);
 
     rig->context = socket_context_new(&err);
     rig->gate = gate_open(rig->context, admit_all, NULL, &err);
@@ -70,7 +70,7 @@ int rig_set_up(void **state)
     }
     rig->session = rig->job = 1;
     for (size_t i = 0; i < RIG_WORKERS; i++) {
-        rig_await(rig, rig->hands[i].presence);
+        rig_await(rig, rig->workers[i].presence);
         rig_load(rig, i);
     }
     return 0;
@@ -81,14 +81,14 @@ int rig_tear_down(void **state)
     struct rig *rig = *state;
     int statuses = 0;
     for (size_t i = 0; i < RIG_WORKERS; i++) {
-        if (rig->hands[i].pid == 0)
+        if (rig->workers[i].pid == 0)
             continue;
-        kill(rig->hands[i].pid, SIGTERM);
-        rig_await(rig, rig->hands[i].presence->draining);
+        kill(rig->workers[i].pid, SIGTERM);
+        rig_await(rig, rig->workers[i].presence->draining);
         Pb__Pulse pulse = PB__PULSE__INIT;
         pulse.dismissed = true;
         rig_send(rig, i, &pulse.base);
-        statuses |= rig_bury(rig, i);
+        statuses |= rig_reap(rig, i);
     }
     socket_close(rig->socket);
     gate_close(rig->gate);
@@ -104,9 +104,11 @@ static void note(struct rig *rig, const Pb__ToBroker *message, const struct rout
 {
     switch (message->body_case) {
     case PB__TO_BROKER__BODY_PRESENCE:
-        for (struct hand *hand = rig->hands; hand < rig->hands + RIG_WORKERS; hand++)
-            if (hand->pid == (pid_t)message->presence->pid)
-                *hand = (struct hand){hand->pid, message->worker, *route, message->presence};
+        for (struct rig_worker *worker = rig->workers; worker < rig->workers + RIG_WORKERS;
+             worker++)
+            if (worker->pid == (pid_t)message->presence->pid)
+                *worker =
+                    (struct rig_worker){worker->pid, message->worker, *route, message->presence};
         break;
     case PB__TO_BROKER__BODY_REPORT:
         rig->reports[message->report->partition] = message->report;
@@ -136,7 +138,7 @@ void rig_listen(struct rig *rig)
     }
 }
 
-void rig_send(struct rig *rig, size_t hand, ProtobufCMessage *body)
+void rig_send(struct rig *rig, size_t worker, ProtobufCMessage *body)
 {
     Pb__ToWorker message = PB__TO_WORKER__INIT;
     message.session = rig->session;
@@ -144,19 +146,19 @@ void rig_send(struct rig *rig, size_t hand, ProtobufCMessage *body)
     for (unsigned f = 0; f < pb__to_worker__descriptor.n_fields; f++)
         if (pb__to_worker__descriptor.fields[f].descriptor == body->descriptor)
             message.body_case = pb__to_worker__descriptor.fields[f].id;
-    socket_send_message(rig->socket, &rig->hands[hand].route, CHANNEL_TO_WORKER, &message.base);
+    socket_send_message(rig->socket, &rig->workers[worker].route, CHANNEL_TO_WORKER, &message.base);
 }
 
-void rig_sync(struct rig *rig, size_t hand)
+void rig_sync(struct rig *rig, size_t worker)
 {
     Pb__Inspect unknown = PB__INSPECT__INIT;
     unknown.job = random_identity();
-    rig_send(rig, hand, &unknown.base);
+    rig_send(rig, worker, &unknown.base);
     rig_await(rig, rig->missing && rig->missing->job == unknown.job);
     rig->missing = NULL;
 }
 
-void rig_load(struct rig *rig, size_t hand)
+void rig_load(struct rig *rig, size_t worker)
 {
     struct bytes frame;
     struct error err;
@@ -164,7 +166,7 @@ void rig_load(struct rig *rig, size_t hand)
     Pb__Load load = PB__LOAD__INIT;
     load.job = rig->job;
     load.problem = (ProtobufCBinaryData){frame.size, frame.data};
-    rig_send(rig, hand, &load.base);
+    rig_send(rig, worker, &load.base);
     free(frame.data);
 }
 
@@ -206,8 +208,8 @@ Pb__Assign *rig_assignment(struct rig *rig)
     assign->n_peers = RIG_WORKERS;
     assign->peers = messages_new(&pb__peer__descriptor, RIG_WORKERS, &rig->arena);
     for (size_t i = 0; i < RIG_WORKERS; i++) {
-        assign->peers[i]->worker = rig->hands[i].id;
-        assign->peers[i]->address = rig->hands[i].presence->address;
+        assign->peers[i]->worker = rig->workers[i].id;
+        assign->peers[i]->address = rig->workers[i].presence->address;
     }
     assign->n_placements = rig->partitions;
     assign->placements = messages_new(&pb__placement__descriptor, rig->partitions, &rig->arena);
@@ -218,10 +220,10 @@ Pb__Assign *rig_assignment(struct rig *rig)
     return assign;
 }
 
-void rig_assign(struct rig *rig, const char *hands)
+void rig_assign(struct rig *rig, const char *workers)
 {
-    for (Pb__Assign *assign = rig_assignment(rig); *hands; hands++)
-        rig_send(rig, (size_t)(*hands - '0'), &assign->base);
+    for (Pb__Assign *assign = rig_assignment(rig); *workers; workers++)
+        rig_send(rig, (size_t)(*workers - '0'), &assign->base);
 }
 
 static bool has_answered(const struct rig *rig, size_t p)
@@ -240,11 +242,11 @@ void rig_expect_answers(struct rig *rig)
     }
 }
 
-int rig_bury(struct rig *rig, size_t hand)
+int rig_reap(struct rig *rig, size_t worker)
 {
     int status = 0;
-    rig_await(rig, waitpid(rig->hands[hand].pid, &status, WNOHANG) != 0);
+    rig_await(rig, waitpid(rig->workers[worker].pid, &status, WNOHANG) != 0);
     rig_listen(rig);
-    rig->hands[hand].pid = 0;
+    rig->workers[worker].pid = 0;
     return status;
 }

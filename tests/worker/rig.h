@@ -19,7 +19,7 @@ enum {
     RIG_PATIENCE_SECONDS = 60,
 };
 
-struct hand {
+struct rig_worker {
     pid_t pid; /* 0 once it has been waited for */
     uint64_t id;
     struct route route;
@@ -32,7 +32,7 @@ struct rig {
     struct access access;
     void *context, *socket;
     struct gate *gate;
-    struct hand hands[RIG_WORKERS];
+    struct rig_worker workers[RIG_WORKERS];
 
     /* What the next order says. */
     uint64_t session, job, round, epoch;
@@ -61,11 +61,11 @@ void rig_listen(struct rig *rig);
     assert_true(monotonic_seconds() < began + RIG_PATIENCE_SECONDS)
 
 /* Waits until the worker has obeyed all orders so far, and its answers to them have come. */
-void rig_sync(struct rig *rig, size_t hand);
+void rig_sync(struct rig *rig, size_t worker);
 
 /* Sends an order whose body is this message. */
-void rig_send(struct rig *rig, size_t hand, ProtobufCMessage *body);
-void rig_load(struct rig *rig, size_t hand);
+void rig_send(struct rig *rig, size_t worker, ProtobufCMessage *body);
+void rig_load(struct rig *rig, size_t worker);
 Pb__Assign *rig_assignment(struct rig *rig);
 
 /* Plans the next round. Each character of `owners` is the worker of one partition. */
@@ -75,10 +75,10 @@ void rig_plan(struct rig *rig, const char *owners);
 void rig_move(struct rig *rig, uint32_t from, uint32_t to);
 
 /* Sends the plan to the workers that these characters name. */
-void rig_assign(struct rig *rig, const char *hands);
+void rig_assign(struct rig *rig, const char *workers);
 
 /* Waits for each partition's report under the current plan, and checks its number. */
 void rig_expect_answers(struct rig *rig);
 
 /* Waits for a worker to end, and returns its wait status. */
-int rig_bury(struct rig *rig, size_t hand);
+int rig_reap(struct rig *rig, size_t worker);

@@ -14,10 +14,10 @@ static const bool is_sanitized = true;
 static const bool is_sanitized = false;
 #endif
 
-static void kill_worker(struct rig *rig, size_t hand)
+static void kill_worker(struct rig *rig, size_t worker)
 {
-    kill(rig->hands[hand].pid, SIGKILL);
-    rig_bury(rig, hand);
+    kill(rig->workers[worker].pid, SIGKILL);
+    rig_reap(rig, worker);
 }
 
 /* Starts a round, and waits until a partition is about to run this stage. */
@@ -65,7 +65,7 @@ static void two_neighbours_can_be_lost_in_turn(void **state)
     toy->hold[1] = 4;
     rig_move(rig, 1, 2);
     rig_assign(rig, "02");
-    rig_await(rig, toy->held[1] == rig->hands[2].pid);
+    rig_await(rig, toy->held[1] == rig->workers[2].pid);
     kill_worker(rig, 2);
     toy->hold[1] = TOY_NEVER;
     rig_move(rig, 2, 0);
@@ -78,11 +78,11 @@ static void a_worker_that_was_given_up_can_be_taken_back(void **state)
 {
     struct rig *rig = *state;
     run_until(rig, "0110", 2, 3);
-    kill(rig->hands[1].pid, SIGSTOP);
-    assert_int_equal(waitpid(rig->hands[1].pid, NULL, WUNTRACED), rig->hands[1].pid);
+    kill(rig->workers[1].pid, SIGSTOP);
+    assert_int_equal(waitpid(rig->workers[1].pid, NULL, WUNTRACED), rig->workers[1].pid);
     rig_move(rig, 1, 2);
     rig_assign(rig, "02");
-    rig_await(rig, toy->held[2] == rig->hands[2].pid);
+    rig_await(rig, toy->held[2] == rig->workers[2].pid);
     kill_worker(rig, 2);
     Pb__Stop stop = PB__STOP__INIT;
     stop.job = stop.round = 1;
@@ -90,7 +90,7 @@ static void a_worker_that_was_given_up_can_be_taken_back(void **state)
     rig_move(rig, 2, 1);
     rig_assign(rig, "01");
     toy->hold[2] = TOY_NEVER;
-    kill(rig->hands[1].pid, SIGCONT);
+    kill(rig->workers[1].pid, SIGCONT);
     rig_expect_answers(rig);
     assert_int_equal(toy->begun[0], 1);
 }
@@ -124,7 +124,7 @@ static size_t peak_resident_mib(pid_t pid)
     return kib >> 10;
 }
 
-static void many_letters_are_kept_outside_memory_and_sent_again(void **state)
+static void many_posts_are_kept_outside_memory_and_sent_again(void **state)
 {
     struct rig *rig = *state;
     toy->width = 1 << 15;
@@ -134,32 +134,32 @@ static void many_letters_are_kept_outside_memory_and_sent_again(void **state)
     toy->hold[1] = 0; /* so that they all pile up at the heir */
     rig_move(rig, 1, 2);
     rig_assign(rig, "02");
-    rig_await(rig, toy->held[1] == rig->hands[2].pid);
-    const Pb__Presence *last = rig->hands[2].presence;
-    rig_await(rig, rig->hands[2].presence != last);
+    rig_await(rig, toy->held[1] == rig->workers[2].pid);
+    const Pb__Presence *last = rig->workers[2].presence;
+    rig_await(rig, rig->workers[2].presence != last);
     toy->hold[1] = TOY_NEVER;
     rig_expect_answers(rig);
     if (is_sanitized)
         return;
-    assert_in_range(peak_resident_mib(rig->hands[0].pid), 1, 56);
-    assert_in_range(peak_resident_mib(rig->hands[2].pid), 1, 56);
+    assert_in_range(peak_resident_mib(rig->workers[0].pid), 1, 56);
+    assert_in_range(peak_resident_mib(rig->workers[2].pid), 1, 56);
 }
 
 static void a_draining_worker_finishes_its_round(void **state)
 {
     struct rig *rig = *state;
     run_until(rig, "01", 1, 2);
-    kill(rig->hands[1].pid, SIGTERM);
-    rig_await(rig, rig->hands[1].presence->draining);
-    kill(rig->hands[1].pid, SIGTERM);
+    kill(rig->workers[1].pid, SIGTERM);
+    rig_await(rig, rig->workers[1].presence->draining);
+    kill(rig->workers[1].pid, SIGTERM);
     toy->hold[1] = TOY_NEVER;
     rig_expect_answers(rig);
-    assert_false(rig->hands[1].presence->leaving);
+    assert_false(rig->workers[1].presence->leaving);
     Pb__Stop stop = PB__STOP__INIT;
     stop.job = stop.round = 1;
     rig_send(rig, 1, &stop.base);
-    rig_await(rig, rig->hands[1].presence->leaving);
-    assert_int_equal(rig_bury(rig, 1), 0);
+    rig_await(rig, rig->workers[1].presence->leaving);
+    assert_int_equal(rig_reap(rig, 1), 0);
 }
 
 static void expect_crash(struct rig *rig, const char *owner, enum toy_mishap mishap,
@@ -181,8 +181,8 @@ static void a_plugins_crash_is_named(void **state)
     expect_crash(rig, "0", TOY_SEGFAULTS,
                  "the plugin reactor crashed its worker with SIGSEGV (Segmentation fault)");
     expect_crash(rig, "1", TOY_EXITS, "the plugin reactor crashed its worker by calling exit");
-    assert_true(WIFSIGNALED(rig_bury(rig, 0)));
-    assert_true(WIFSIGNALED(rig_bury(rig, 1)));
+    assert_true(WIFSIGNALED(rig_reap(rig, 0)));
+    assert_true(WIFSIGNALED(rig_reap(rig, 1)));
 }
 
 int main(void)
@@ -194,7 +194,7 @@ int main(void)
         rig_test(two_neighbours_can_be_lost_in_turn),
         rig_test(a_worker_that_was_given_up_can_be_taken_back),
         rig_test(a_new_broker_session_voids_the_old_one),
-        rig_test(many_letters_are_kept_outside_memory_and_sent_again),
+        rig_test(many_posts_are_kept_outside_memory_and_sent_again),
         rig_test(a_draining_worker_finishes_its_round),
         rig_test(a_plugins_crash_is_named),
     };

@@ -2,6 +2,7 @@
 #include "proto/line.h"
 #include "proto/peer.pb-c.h"
 #include "proto/problem_codec.h"
+#include "worker/engine.h"
 #include "worker/host.h"
 
 #include "tests/worker/rig.h"
@@ -31,7 +32,7 @@ static void a_peer_is_found_by_its_name_and_followed_to_a_new_address(void **sta
                    strrchr(assign->peers[1]->address, ':'));
     assign->peers[1]->address = assign->peers[2]->address;
     rig_send(rig, 0, &assign->base);
-    rig_await(rig, rig->hands[0].presence->traffic->raw > 0);
+    rig_await(rig, rig->workers[0].presence->traffic->raw > 0);
 
     rig_plan(rig, "01");
     assign = rig_assignment(rig);
@@ -123,8 +124,8 @@ static void posts_that_overtake_the_assignment_are_not_lost(void **state)
         rig_plan(rig, "001");
         rig_assign(rig, "0");
         for (int i = 0; i < beats; i++) {
-            const Pb__Presence *last = rig->hands[1].presence;
-            rig_await(rig, rig->hands[1].presence != last);
+            const Pb__Presence *last = rig->workers[1].presence;
+            rig_await(rig, rig->workers[1].presence != last);
         }
         rig_assign(rig, "1");
         rig_expect_answers(rig);
@@ -234,7 +235,7 @@ static enum line_event dial_worker(struct rig *rig, struct line *line, struct ke
 {
     struct error err;
     struct access access = {.keys = keys};
-    (void)snprintf(access.address, ENDPOINT_SIZE, "%s", rig->hands[0].presence->address);
+    (void)snprintf(access.address, ENDPOINT_SIZE, "%s", rig->workers[0].presence->address);
     memcpy(access.server_key, rig->access.keys.public_key, KEY_SIZE);
     assert_true(line_open(line, rig->context, &access, &err));
     enum line_event event = LINE_QUIET;
@@ -258,9 +259,9 @@ static void a_workers_socket_admits_only_workers_and_checks_their_posts(void **s
     assert_int_equal(dial_worker(rig, &line, rig->access.keys), LINE_CONNECTED);
     Pb__Post post = PB__POST__INIT;
     post.session = post.job = post.round = post.since = post.from = 1;
-    post.tag = 1U << 31;
+    post.tag = tag_checkpoint;
     Pb__Delivery delivery = PB__DELIVERY__INIT;
-    delivery.worker = rig->hands[0].id;
+    delivery.worker = rig->workers[0].id;
     delivery.post = &post;
     post.to = UINT32_MAX;
     socket_send_message(line.socket, NULL, CHANNEL_DELIVERY, &delivery.base);

@@ -1,7 +1,7 @@
 #include "tests/worker/toy_engine.h"
 
 #include "tests/proto/samples.h"
-#include "worker/account.h"
+#include "worker/compute/stats.h"
 #include "worker/engine.h"
 
 #include <float.h>
