@@ -43,6 +43,20 @@ static double integral(const struct curve *curve)
     return sum;
 }
 
+struct known {
+    const char *text;
+    double integral, tolerance;
+};
+
+static void expect_integral(struct arena *arena, struct known known, double duration,
+                            size_t most_pieces)
+{
+    const struct curve curve = fit(arena, known.text, 0, duration);
+    const double error = integral(&curve) / known.integral - 1;
+    if (!(fabs(error) <= known.tolerance) || curve.pieces > most_pieces)
+        fail_msg("%s: error %g in %zu pieces", known.text, error, curve.pieces);
+}
+
 static double error_from_sine(const struct curve *curve, double size, double duration)
 {
     double worst = 0;
@@ -95,10 +109,7 @@ static void breaks_fall_on_the_times_as_typed(void **state)
 
 static void no_pulse_is_missed(void **state)
 {
-    const struct {
-        const char *text;
-        double integral, tolerance;
-    } cases[] = {
+    const struct known cases[] = {
         {"exp(-((t - 3.3) / 1e-7)^2)", 1e-7 * sqrt(M_PI), 1e-9},
         {"1e7 * exp(-((t*t - 2) / 1e-7)^2) + t", sqrt(M_PI / 8) + 50, 1e-10},
         {"abs(t - sqrt(2)) < 1e-8", 2e-8, 1e-6},
@@ -111,20 +122,22 @@ static void no_pulse_is_missed(void **state)
         {"mod(t, 0.1) < 1e-7", 1e-5, 1e-6},
         {"max(t, t * (t > 1)) + 1e6 * (5.1 < t < 5.100001)", 51, 1e-9},
     };
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        const struct curve curve = fit(*state, cases[i].text, 0, 10);
-        const double error = integral(&curve) / cases[i].integral - 1;
-        if (!(fabs(error) <= cases[i].tolerance) || curve.pieces > 200)
-            fail_msg("%s: error %g in %zu pieces", cases[i].text, error, curve.pieces);
-    }
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        expect_integral(*state, cases[i], 10, 200);
+}
+
+/* Bounds cannot decide these near their peaks, so every pulse lies among many thousands of probes.
+ * Rounding blurs each edge by about 1e-10. */
+static void follows_a_nearly_tangent_comparison(void **state)
+{
+    expect_integral(*state, (struct known){"t*t < 2*t - 1 + 1e-12", 2e-6, 1e-3}, 10, 3);
+    const struct known many = {"sin(t) * cos(t) > 0.5 - 1e-12", 32 * 2e-6, 1e-2};
+    expect_integral(*state, many, 100, 65);
 }
 
 static void copes_with_singular_points_and_rounding_noise(void **state)
 {
-    const struct {
-        const char *text;
-        double integral, tolerance;
-    } cases[] = {
+    const struct known cases[] = {
         {"sqrt(t)", 2.0 / 3, 1e-13},
         {"sqrt(abs(t - 0.5))", sqrt(2) / 3, 1e-13},
         {"sqrt(1 - t^2)", M_PI / 4, 1e-13},
@@ -134,12 +147,8 @@ static void copes_with_singular_points_and_rounding_noise(void **state)
         {"sin(t)^2 + cos(t)^2 - 1 + t", 0.5, 1e-13},
         {"exp(-1e9 * t)", 1e-9, 1e-12},
     };
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        const struct curve curve = fit(*state, cases[i].text, 0, 1);
-        const double error = integral(&curve) / cases[i].integral - 1;
-        if (!(fabs(error) <= cases[i].tolerance) || curve.pieces > 100)
-            fail_msg("%s: error %g in %zu pieces", cases[i].text, error, curve.pieces);
-    }
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        expect_integral(*state, cases[i], 1, 100);
 }
 
 /* Fills each `@` of a random form with a smaller expression, and each `#` with a number. */
@@ -210,6 +219,7 @@ int main(void)
         cmocka_unit_test(a_polynomial_is_one_piece_of_its_degree),
         cmocka_unit_test(breaks_fall_on_the_times_as_typed),
         cmocka_unit_test(no_pulse_is_missed),
+        cmocka_unit_test(follows_a_nearly_tangent_comparison),
         cmocka_unit_test(copes_with_singular_points_and_rounding_noise),
         cmocka_unit_test(follows_random_expressions),
         cmocka_unit_test(refuses_what_it_cannot_follow),

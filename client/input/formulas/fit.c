@@ -8,16 +8,22 @@
 #include <string.h>
 
 enum {
-    SAMPLES = 16384,   /* evenly spaced, as a second opinion beside the landmarks */
-    GLANCE = 16,       /* probes that a candidate must pass while its length is being sought */
-    BLOCK = 16,        /* points compared at once */
-    BLUR = 16,         /* resolutions around a break, within which either side's value is right */
-    SPOT_CHECKS = 256, /* also the pieces after which they are made */
-    REFINEMENTS = 5,   /* bisections of a piece's length, to 3 % */
+    SAMPLES = 16384,    /* evenly spaced, as a second opinion beside the landmarks */
+    GLANCE = 16,        /* probes that a candidate must pass while its length is being sought */
+    BLOCK = 16,         /* points compared at once */
+    BLUR = 16,          /* resolutions around a break, within which either side's value is right */
+    SPOT_CHECKS = 256,  /* also the pieces after which they are made */
+    REFINEMENTS = 5,    /* bisections of a piece's length, to 3 % */
+    QUICK_SEARCHES = 4, /* for one piece's end, before every candidate gets every probe */
 };
 
-static const double accuracy = 2e-13;
+static const double accuracy = 2e-13;   /* of the signal's size; some tens of roundings in a fit */
 static const double noise_limit = 1e-7; /* of the signal's size; more is not put down to rounding */
+static const double short_piece = 1e-3; /* of the horizon; a shorter one may err more */
+
+/* What one instant may add to the signal, as a share of its integral: at its peak, and where no
+ * polynomial follows it. Any instant may hold `tame_size` times the signal's mean. */
+static const double peak_share = 1e-3, bridge_share = 1e-9, tame_size = 1e3;
 
 struct fit {
     const struct signal *signal;
@@ -27,6 +33,7 @@ struct fit {
     double *coefficients; /* of the last candidate: LEGENDRE_TERMS for each expression */
     size_t terms;         /* that it needs */
     double last_width;
+    double snag;     /* the time at which the last thorough check failed */
     bool has_failed; /* then `err` is set, and every candidate passes so that searches end */
     struct error *err;
 };
@@ -73,7 +80,7 @@ static double noise_at(struct fit *fit, const struct expression *expression, lon
 {
     const long double t = fit->signal->origin + s, blur = LDBL_EPSILON * fabsl(t);
     const struct range value = range_of(expression, (struct range){t - blur, t + blur});
-    spend(fit, expression, 8);
+    spend(fit, expression, RANGE_COST);
     return (double)(value.high - value.low);
 }
 
@@ -103,7 +110,8 @@ static void interpolate(struct fit *fit, struct trial *trial)
  * ends the refinement towards a point such as 0 in sqrt(t). */
 static bool has_converged(struct fit *fit, struct trial *trial, double mean)
 {
-    const double shortness = fmax(1, 1e-3 * fit->signal->duration / (trial->to - trial->from));
+    const double shortness =
+        fmax(1, short_piece * fit->signal->duration / (trial->to - trial->from));
     const double *last = trial->coefficients + LEGENDRE_TERMS - 2;
     const double tail = fabs(last[0]) + fabs(last[1]),
                  most_noise = noise_limit * fmax(trial->size, mean);
@@ -149,9 +157,9 @@ static void polynomial_values(const struct trial *trial, const double *times, do
 }
 
 /* Compares at every stride-th time from `first` to before `end`: of the list if there is one, or
- * else of the even samples. */
+ * else of the even samples. Sets `miss` to the first that differs. */
 static bool matches(struct fit *fit, const struct trial *trial, const double *list, size_t first,
-                    size_t end, size_t stride)
+                    size_t end, size_t stride, double *miss)
 {
     const double spacing = fit->signal->duration / SAMPLES;
     while (first < end && !fit->has_failed) {
@@ -164,13 +172,16 @@ static bool matches(struct fit *fit, const struct trial *trial, const double *li
         for (size_t i = 0; i < count; i++) {
             const double excess =
                 fabs(values[i] - value_at(fit, trial->expression, times[i])) - 2 * trial->tolerance;
-            if (excess > 0 && !(excess <= noise_at(fit, trial->expression, times[i])))
+            if (excess > 0 && !(excess <= noise_at(fit, trial->expression, times[i]))) {
+                *miss = times[i];
                 return false;
+            }
         }
     }
     return true;
 }
 
+/* A check that is not thorough takes a glance at the probes, and looks at the snag. */
 static bool passes_probes(struct fit *fit, const struct trial *trial, bool is_thorough)
 {
     const struct times *probes = &fit->landmarks.probes;
@@ -179,10 +190,14 @@ static bool passes_probes(struct fit *fit, const struct trial *trial, bool is_th
     if (from >= to)
         return true;
     const size_t first = landmark_times_after(probes, from), end = landmark_times_after(probes, to);
-    if (!is_thorough)
-        return matches(fit, trial, probes->at, first, end, 1 + (end - first) / GLANCE);
-    return matches(fit, trial, probes->at, first, end, 1) &&
-           matches(fit, trial, NULL, (size_t)ceil(from * rate), (size_t)ceil(to * rate), 1);
+    if (is_thorough)
+        return matches(fit, trial, probes->at, first, end, 1, &fit->snag) &&
+               matches(fit, trial, NULL, (size_t)ceil(from * rate), (size_t)ceil(to * rate), 1,
+                       &fit->snag);
+    double ignored;
+    const bool holds_snag = fit->snag > from && fit->snag <= to;
+    return (!holds_snag || matches(fit, trial, &fit->snag, 0, 1, 1, &ignored)) &&
+           matches(fit, trial, probes->at, first, end, 1 + (end - first) / GLANCE, &ignored);
 }
 
 static struct trial try_piece(struct fit *fit, size_t index, double from, double to)
@@ -255,7 +270,7 @@ static double seek_end(struct fit *fit, double from, bool is_thorough)
 static void check_bounded(struct fit *fit, size_t index, double s, double size, double share)
 {
     const double instant = BLUR * fit->landmarks.resolution / fit->signal->duration;
-    if (fit->has_failed || size * instant <= fmax(share, 1e3 * instant) * fit->mean[index])
+    if (fit->has_failed || size * instant <= fmax(share, tame_size * instant) * fit->mean[index])
         return;
     fit->has_failed = true;
     error_set(fit->err, ERROR_INPUT, "it is unbounded or too sharp near t = %.12g",
@@ -270,12 +285,27 @@ static double bridge(struct fit *fit, double from)
                            breaks->at[landmark_times_after(breaks, from)]);
     fit->terms = 1;
     for (size_t i = 0; i < fit->signal->width; i++)
-        check_bounded(fit, i, from, try_piece(fit, i, from, to).size, 1e-9);
+        check_bounded(fit, i, from, try_piece(fit, i, from, to).size, bridge_share);
     return to;
 }
 
-/* Spares the seconds that it takes to reach the limit of pieces, if they are too short everywhere.
- */
+/* Leaves the next piece's coefficients in the fit, and returns its end. Only a thorough check
+ * accepts a piece, but a search that made one of every candidate could take seconds. So quick
+ * searches come first, and each steers clear of the snag that refuted the one before. */
+static double fit_piece(struct fit *fit, double from)
+{
+    for (int search = 0; search < QUICK_SEARCHES; search++) {
+        const double to = seek_end(fit, from, false);
+        if (to == from)
+            break;
+        if (fits(fit, from, to, true))
+            return to;
+    }
+    const double to = seek_end(fit, from, true);
+    return to > from && fits(fit, from, to, true) ? to : bridge(fit, from);
+}
+
+/* Spares the seconds that it takes to reach the limit, if pieces are too short everywhere. */
 static bool is_hopeless(struct fit *fit)
 {
     const double duration = fit->signal->duration, width = 2 * duration / LIMIT_PIECES;
@@ -294,12 +324,7 @@ static bool add_piece(struct fit *fit, double from, struct curve *curve)
                     "it changes too fast, or is too noisy, for the limit of %d polynomial pieces; "
                     "give it as a table",
                     LIMIT_PIECES);
-    double to = seek_end(fit, from, false);
-    if (to == from || !fits(fit, from, to, true)) {
-        to = seek_end(fit, from, true);
-        if (to == from || !fits(fit, from, to, true))
-            to = bridge(fit, from);
-    }
+    const double to = fit_piece(fit, from);
     if (fit->has_failed)
         return false;
     double *piece = curve_append(curve, from, to, fit->terms, fit->err);
@@ -329,7 +354,7 @@ static bool measure_means(struct fit *fit)
             }
         }
         if (fit->mean[i] > 0)
-            check_bounded(fit, i, peak_time, peak, 1e-3);
+            check_bounded(fit, i, peak_time, peak, peak_share);
     }
     return !fit->has_failed;
 }

@@ -13,7 +13,6 @@ enum {
     /* Interval bounds are too wide to decide max(f, f) anywhere, so a search must be able to stop.
      * This many cells are more than the pieces of any signal that is accepted. */
     CELL_LIMIT = 2 * LIMIT_PIECES,
-    RANGE_COST = 8,         /* a bound takes about this many times as long as a value */
     WORK_LIMIT = 500000000, /* visits to a node, of some nanoseconds each */
 };
 

@@ -6,7 +6,8 @@
 #include <math.h>
 
 enum {
-    LOW_DEGREE = 16 /* a higher power can be a pulse, as sin(t)^1000 is */
+    LOW_DEGREE = 16, /* a higher power can be a pulse, as sin(t)^1000 is */
+    SATURATED = 750, /* past it, an exponential has overflowed or vanished, and a sigmoid is flat */
 };
 
 static const struct range everything = {-INFINITY, INFINITY}, undecided = {0, 1};
@@ -58,6 +59,19 @@ static struct range corners(enum operation operation, struct range a, struct ran
     const struct range high = between(expression_combine(operation, a.high, b.low),
                                       expression_combine(operation, a.high, b.high));
     return isnan(low.low) || isnan(high.low) ? everything : hull(low, high);
+}
+
+/* Two corners are enough for an operation that is monotone in each operand: in the same direction,
+ * or in opposite ones. */
+static struct range diagonal(enum operation operation, struct range a, struct range b)
+{
+    return between(expression_combine(operation, a.low, b.low),
+                   expression_combine(operation, a.high, b.high));
+}
+
+static struct range antidiagonal(enum operation operation, struct range a, struct range b)
+{
+    return diagonal(operation, a, (struct range){b.high, b.low});
 }
 
 /* Whether phase + k period lies in the range for some whole k. */
@@ -173,10 +187,14 @@ static struct range combine(enum operation operation, struct range a, struct ran
     case OPERATION_UNEQUAL:
         return a.high < b.low || b.high < a.low ? point(operation == OPERATION_UNEQUAL) : undecided;
     case OPERATION_ADD:
+        return widen(diagonal(operation, a, b), LDBL_EPSILON);
     case OPERATION_SUBTRACT:
-        return widen(corners(operation, a, b), LDBL_EPSILON);
-    default:
-        return corners(operation, a, b);
+        return widen(antidiagonal(operation, a, b), LDBL_EPSILON);
+    case OPERATION_LESS:
+    case OPERATION_AT_MOST:
+        return antidiagonal(operation, a, b);
+    default: /* the minimum and the maximum */
+        return diagonal(operation, a, b);
     }
 }
 
@@ -207,11 +225,10 @@ static bool is_narrow(struct range x, long double scale)
     return is_point(x) || x.high - x.low <= scale;
 }
 
-/* Past ±750, an exponential has overflowed or vanished, and a sigmoid is flat. */
 static bool is_gentle(struct range x)
 {
     const long double distance = magnitude(x).low;
-    return distance > 750 || is_narrow(x, 1 + distance / 2);
+    return distance > SATURATED || is_narrow(x, 1 + distance / 2);
 }
 
 static bool is_clear_of_zero(struct range x)
@@ -247,12 +264,21 @@ static bool power_is_calm(struct range base, struct range exponent)
            is_gentle(combine(OPERATION_MULTIPLY, exponent, logarithm));
 }
 
+/* A choice jumps only where its condition does, and that is an operation of its own. */
+static bool is_always_calm(enum operation operation)
+{
+    return operation == OPERATION_CONSTANT || operation == OPERATION_VARIABLE ||
+           operation == OPERATION_NEGATE || operation == OPERATION_ADD ||
+           operation == OPERATION_SUBTRACT || operation == OPERATION_MULTIPLY ||
+           operation == OPERATION_CHOOSE;
+}
+
 bool range_is_calm(const struct expression *expression, struct range variable)
 {
     const enum operation operation = expression->operation;
     if (operation == OPERATION_FUNCTION)
         return function_is_calm(expression->function, range_of(expression->operands[0], variable));
-    if (operation < OPERATION_DIVIDE || operation == OPERATION_CHOOSE)
+    if (is_always_calm(operation))
         return true;
     const struct range a = range_of(expression->operands[0], variable);
     const struct range b = range_of(expression->operands[1], variable);
