@@ -135,6 +135,14 @@ static void follows_a_nearly_tangent_comparison(void **state)
     expect_integral(*state, many, 100, 65);
 }
 
+/* Bounds cannot decide this comparison anywhere. It holds from pi/2 to 3 pi/2, less 5e-7. */
+static void places_a_jump_that_bounds_cannot_find(void **state)
+{
+    expect_integral(*state, (struct known){"sin(t) > sin(t + 1e-6)", M_PI, 1e-9}, 6, 20);
+    const struct known ramp = {"t * (sin(t) > sin(t + 1e-6))", M_PI * (M_PI - 5e-7), 1e-9};
+    expect_integral(*state, ramp, 6, 40);
+}
+
 static void copes_with_singular_points_and_rounding_noise(void **state)
 {
     const struct known cases[] = {
@@ -220,6 +228,7 @@ int main(void)
         cmocka_unit_test(breaks_fall_on_the_times_as_typed),
         cmocka_unit_test(no_pulse_is_missed),
         cmocka_unit_test(follows_a_nearly_tangent_comparison),
+        cmocka_unit_test(places_a_jump_that_bounds_cannot_find),
         cmocka_unit_test(copes_with_singular_points_and_rounding_noise),
         cmocka_unit_test(follows_random_expressions),
         cmocka_unit_test(refuses_what_it_cannot_follow),

@@ -189,12 +189,15 @@ static bool passes_probes(struct fit *fit, const struct trial *trial, bool is_th
     const double from = trial->from + blur, to = trial->to - blur;
     if (from >= to)
         return true;
+    /* A jump that no break marks may lie between an end and the nearest probe. */
+    double ignored;
+    if (!matches(fit, trial, (double[]){from, to}, 0, 2, 1, &ignored))
+        return false;
     const size_t first = landmark_times_after(probes, from), end = landmark_times_after(probes, to);
     if (is_thorough)
         return matches(fit, trial, probes->at, first, end, 1, &fit->snag) &&
                matches(fit, trial, NULL, (size_t)ceil(from * rate), (size_t)ceil(to * rate), 1,
                        &fit->snag);
-    double ignored;
     const bool holds_snag = fit->snag > from && fit->snag <= to;
     return (!holds_snag || matches(fit, trial, &fit->snag, 0, 1, 1, &ignored)) &&
            matches(fit, trial, probes->at, first, end, 1 + (end - first) / GLANCE, &ignored);
