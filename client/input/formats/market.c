@@ -205,10 +205,9 @@ static bool check_room(const struct reader *r, struct error *err)
 
 static bool find_entry(struct reader *r, size_t done, struct error *err)
 {
-    return find_content(r) || fail(err, ERROR_INPUT,
-                                   "the file ends after %zu of its %zu entries; it is cut "
-                                   "short",
-                                   done, r->entries);
+    return find_content(r) ||
+           fail(err, ERROR_INPUT, "the file ends after %zu of its %zu entries; it is cut short",
+                done, r->entries);
 }
 
 static struct number mirror(enum symmetry symmetry, struct number value)

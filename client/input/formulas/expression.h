@@ -42,8 +42,8 @@ struct expression {
     size_t cost;                                            /* nodes that an evaluation may visit */
 };
 
-/* The tree belongs to the arena, and is NULL after an error. Each letter of `variables` names one.
- * An error quotes the text and says where in it. */
+/* Each letter of `variables` names one. Gives a tree in the arena, or NULL with an error that
+ * quotes the text and says where in it. */
 const struct expression *expression_parse(const char *text, const char *variables,
                                           struct arena *arena, struct error *err);
 
