@@ -16,7 +16,17 @@ enum {
     LINE_SIZE = 512,
     BAR_WIDTH = 20,
     NARROWEST_BAR = 6,
+    PERCENT_WIDTH = sizeof " 100%" - 1,
     DEFAULT_COLUMNS = 80,
+};
+
+/* How much a line says. A narrow terminal loses whole items, since 1.6e+01 cut short is 1.6. */
+enum detail {
+    DETAIL_STAGE,
+    DETAIL_OBJECTIVE,
+    DETAIL_TIME,
+    DETAIL_GRADIENT,
+    DETAIL_ALL,
 };
 
 struct display {
@@ -37,23 +47,30 @@ static bool is_waiting(const struct job_status *status)
     return status->state == JOB_QUEUED || *status->waits_for;
 }
 
-static void describe(const struct job_status *status, double waited, char line[LINE_SIZE])
+static void describe(const struct job_status *status, double waited, enum detail detail,
+                     char line[LINE_SIZE])
 {
+    const double seconds = is_waiting(status) ? waited : status->seconds;
+    struct label stage = label_format("%s", status->task == TASK_CHECK ? "checking" : "solving");
+    struct label objective = {""}, gradient = {""}, workers = {""}, time = {""};
+    if (detail >= DETAIL_TIME)
+        time = label_format("  %s", label_seconds(seconds).text);
     if (is_waiting(status)) {
-        (void)snprintf(line, LINE_SIZE, "waiting for %s  %s",
-                       *status->waits_for ? status->waits_for : "its turn",
-                       label_seconds(waited).text);
+        (void)snprintf(line, LINE_SIZE, "waiting for %s%s",
+                       *status->waits_for ? status->waits_for : "its turn", time.text);
         return;
     }
-    struct label stage = label_format("%s", status->task == TASK_CHECK ? "checking" : "solving");
-    struct label values = {""};
     if (status->has_iterate && status->task == TASK_OPTIMIZE) {
         stage = label_format("iteration %zu", (size_t)status->iteration);
-        values = label_format("  J %.6e  |grad| %.1e", status->objective, status->gradient_norm);
+        if (detail >= DETAIL_OBJECTIVE)
+            objective = label_format("  J %.*e", detail == DETAIL_ALL ? 6 : 3, status->objective);
+        if (detail >= DETAIL_GRADIENT)
+            gradient = label_format("  |grad| %.1e", status->gradient_norm);
     }
-    (void)snprintf(line, LINE_SIZE, "%s%s  %s  %s", stage.text, values.text,
-                   label_count(status->workers, "worker").text,
-                   label_seconds(status->seconds).text);
+    if (detail == DETAIL_ALL)
+        workers = label_format("  %s", label_count(status->workers, "worker").text);
+    (void)snprintf(line, LINE_SIZE, "%s%s%s%s%s", stage.text, objective.text, gradient.text,
+                   workers.text, time.text);
 }
 
 static int terminal_columns(void)
@@ -67,8 +84,7 @@ static void draw_bar(double fraction, int room)
 {
     static const char full[BAR_WIDTH + 1] = "####################";
     static const char empty[BAR_WIDTH + 1] = "....................";
-    const int percent_width = (int)strlen(" 100%");
-    int width = room - percent_width - 2;
+    int width = room - PERCENT_WIDTH - 2;
     width = width > BAR_WIDTH ? BAR_WIDTH : width;
     if (width >= NARROWEST_BAR) {
         const int filled = (int)(fraction * width);
@@ -77,26 +93,36 @@ static void draw_bar(double fraction, int room)
         (void)fprintf(stderr, "%s%.*s%s", print_style(stderr, STYLE_FAINT), width - filled, empty,
                       print_style(stderr, STYLE_PLAIN));
     }
-    if (room >= percent_width)
+    if (room >= PERCENT_WIDTH)
         (void)fprintf(stderr, " %3.0f%%", floor(100 * fraction));
 }
 
 /* Keeps off the last column, since a line that wraps cannot be redrawn. */
-static void draw(const struct job_status *status, char line[LINE_SIZE], bool is_long)
+static void draw(const struct job_status *status, double waited)
 {
+    /* A bar for evaluations that pass in a moment would only flicker. */
+    const bool has_bar =
+        !is_waiting(status) && status->seconds > moment_seconds * (double)(status->evaluations + 1);
     const int room = terminal_columns() - 1;
+    char line[LINE_SIZE];
+    enum detail detail = DETAIL_ALL;
+    describe(status, waited, detail, line);
+    while (detail > DETAIL_STAGE && (int)strlen(line) + (has_bar ? PERCENT_WIDTH : 0) > room)
+        describe(status, waited, --detail, line);
     if (room < LINE_SIZE)
         line[room] = '\0';
     (void)fputc('\r', stderr);
     const int used = (int)print_text(stderr, line);
-    if (is_long && !is_waiting(status))
+    if (has_bar)
         draw_bar(fmin(fmax(status->progress, 0), 1), room - used);
     (void)fputs("\033[K", stderr);
     (void)fflush(stderr);
 }
 
-static void write_line(const struct job_status *status, const char *line, bool is_repeat)
+static void write_line(const struct job_status *status, double waited, bool is_repeat)
 {
+    char line[LINE_SIZE];
+    describe(status, waited, DETAIL_ALL, line);
     print_text(stderr, line);
     if (is_repeat && !is_waiting(status))
         (void)fprintf(stderr, "  %.0f%% of the evaluation", floor(100 * status->progress));
@@ -114,14 +140,10 @@ static void show(struct display *display, const struct job_status *status)
     if (now - display->shown < pause)
         return;
 
-    char line[LINE_SIZE];
-    describe(status, now - display->began, line);
-    /* A bar for evaluations that pass in a moment would only flicker. */
-    const bool is_long = status->seconds > moment_seconds * (double)(status->evaluations + 1);
     if (display->is_terminal)
-        draw(status, line, is_long);
+        draw(status, now - display->began);
     else
-        write_line(status, line, !is_news);
+        write_line(status, now - display->began, !is_news);
     display->shown = now;
     display->iterates = iterates(status);
     display->was_waiting = is_waiting(status);
