@@ -1,5 +1,4 @@
-/* report.json. Its times are counted from `origin`, and its numbers have only a picture's digits.
- */
+/* report.json. Its times count from `origin`, and its numbers have only a picture's digits. */
 #include "client/output/documents.h"
 
 #include "common/names.h"
@@ -8,7 +7,7 @@
 
 enum {
     MOST_DATA_POINTS = 1000, /* of one trace */
-    MOST_SPANS = 10000,
+    MOST_SPANS = 8000,       /* about 1.3 MB of the report */
 };
 
 static json_t *column_of(const double *values, size_t count, size_t stride)

@@ -24,6 +24,7 @@ DECAY = {
     "objective": [{"kind": "terminal"}],
     "controls": {"initial": {}},
 }
+GRID = {"kind": "advection-diffusion", "grid": [4, 4], "parameters": {"a": 1, "D": 1}}
 FORCED = DECAY | {
     "task": "optimize",
     "forcing": {"f": {"shape": [1, 0], "signal": {"times": [0, 1], "values": [1, 2]}}},
@@ -43,12 +44,14 @@ def run_into(paradj, job, out, **options):
 class Page(html.parser.HTMLParser):
     def __init__(self, folder):
         super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
+        self.tags, self.links, self.handovers, self.text = set(), [], [], ""
         self.feed((folder / "report.html").read_text())
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
         self.links += [value for name, value in attributes if name in ("href", "src")]
+        if ("class", "handover") in attributes:
+            self.handovers.append(dict(attributes)["d"])
 
     def handle_data(self, data):
         self.text += data + "\n"
@@ -175,17 +178,50 @@ def test_traces_show_the_model_before_and_after_and_the_twin(paradj):
     assert relative_error(trace["after"], 3 * decay) < 1e-3
 
 
-def test_a_million_point_field_gives_a_small_report_that_keeps_its_peak(paradj):
-    grid = {"kind": "advection-diffusion", "grid": [4, 4], "parameters": {"a": 1, "D": 1}}
-    folder = paradj.run(DECAY | {"model": grid, "initial": 1}).folder
-    field = np.random.default_rng(2).uniform(size=(1024, 1024))
-    field[1023, 5] = 2
+def test_handovers_leave_from_the_stages_that_sent_them_and_go_forward_in_time(paradj):
+    folder = paradj.run(FORCED).folder
+    sketches = json.loads((folder / "report.json").read_text())
+    inhomogeneous, homogeneous = 3, 4  # the adjoint's phases
+    spans = [  # worker, partition, source, phase, start, end
+        [2, 2, -1, inhomogeneous, 0.0, 0.01],
+        [2, 2, -1, inhomogeneous, 0.01, 0.3],
+        [1, 1, -1, inhomogeneous, 0.0, 0.1],  # from rest, on a clock that is 0.1 behind
+        [1, 1, 2, homogeneous, 0.2, 0.3],  # the leap, which sends
+        [1, 1, -1, homogeneous, 0.3, 0.7],  # the fill behind it
+        [0, 0, 1, homogeneous, 0.8, 1.0],
+    ]
+    sketches["timeline"] = {"workers": ["a", "b", "c"], "spans": spans}
+    (folder / "report.json").write_text(json.dumps(sketches))
+    paradj("report", folder)
+    assert Page(folder).handovers[:2] == ["M300.0 833.3L300.0 500.0", "M400.0 500.0L800.0 166.7"]
+
+
+def test_close_ticks_of_tiny_values_are_told_apart(paradj):
+    still = {"model": {"kind": "linear", "A": [[0, 0], [0, 0]]}, "time": {"end": 1}}
+    page = Page(paradj.run(still | {"task": "simulate", "initial": [1e-5, 1.0011e-5]}).folder)
+    assert {"1e-5", "1.0005e-5", "1.001e-5"} <= set(page.text.split())
+
+
+def test_a_state_on_a_line_is_one_map_over_time_and_space(paradj):
+    line = GRID | {"grid": [32, 1], "parameters": {"a": 1, "D": 0.01}}
+    job = {"model": line, "time": {"end": np.pi}, "initial": "exp(-4 * (x - pi / 2)^2)"}
+    (link,) = Page(paradj.run(job | {"task": "simulate", "output": {"times": 50}}).folder).links
+    crests = picture(link)[::-1].argmax(axis=0)
+    assert crests[0] == 8
+    assert crests[-1] == pytest.approx(24, abs=2)  # central differences lag a little
+
+
+def test_a_million_point_field_gives_a_small_report_that_keeps_its_peak_and_hole(paradj):
+    folder = paradj.run(DECAY | {"model": GRID, "initial": 1}).folder
+    field = np.random.default_rng(2).uniform(2, 3, size=(1024, 1024))
+    field[1023, 5], field[0, 9] = 4, 1
     for part in ("control", "gradient"):
         np.save(folder / part / "initial.npy", field)
     paradj("report", folder)
     assert (folder / "report.html").stat().st_size < 5e6
     levels = picture(Page(folder).links[0])
     assert np.unravel_index(levels.argmax(), levels.shape) == (0, 1)
+    assert np.unravel_index(levels.argmin(), levels.shape) == (255, 2)
 
 
 def test_a_report_of_many_large_controls_stays_small(paradj):

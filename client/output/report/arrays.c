@@ -1,38 +1,14 @@
-/* The sections that show arrays: the controls with their gradients, and the state. */
+#include "client/output/report/arrays.h"
+
 #include "client/output/report/chart.h"
 #include "client/output/report/heatmap.h"
 
-#include <limits.h>
 #include <math.h>
 #include <string.h>
 
 enum {
-    TITLE_SIZE = 128,
+    TITLE_SIZE = 256,
     MOST_FIELDS = 4, /* of one state; a plugin may have many */
-    MOMENTS = 3,     /* at which a state on a grid is shown */
-};
-
-/* The three pictures of a control. */
-static const struct {
-    const char *subfolder, *title;
-} STAGES[] = {{"start", "Before"}, {"control", "After"}, {"gradient", "Gradient"}};
-
-enum {
-    STAGE_CONTROL = 1,
-    STAGE_GRADIENT,
-    STAGE_COUNT,
-};
-
-/* Columns of numbers against time, or against their row's number. */
-struct columns {
-    const char *title, *row_label, *column_label;
-    size_t rows, count, parts; /* a complex number has two parts */
-    const double *values;
-    size_t stride; /* from row to row */
-    const double *times;
-    size_t time_stride;
-    bool holds;
-    const json_t *bounds; /* NULL, or a control of result.json */
 };
 
 static const char *part_name(size_t part, size_t parts)
@@ -42,61 +18,75 @@ static const char *part_name(size_t part, size_t parts)
     return part == 0 ? ", real part" : ", imaginary part";
 }
 
-static void draw_as_maps(struct page *page, const struct columns *columns, struct axis x)
+/* A chart that holds the picture's bounds, and no curve yet. */
+static struct chart begin_chart(const struct picture *picture, const char *title, struct axis x)
 {
-    for (size_t part = 0; part < columns->parts; part++) {
-        char title[TITLE_SIZE];
-        (void)snprintf(title, sizeof title, "%s%s", columns->title,
-                       part_name(part, columns->parts));
-        const struct axis y = {.label = columns->column_label,
-                               .low = 0.5,
-                               .high = (double)columns->count + 0.5,
-                               .is_whole = true};
-        heatmap_draw(page, &(struct heatmap){.frame = {title, x, y, "chart", 0},
-                                             .values = columns->values + part,
-                                             .width = columns->rows,
-                                             .height = columns->count,
-                                             .x_stride = columns->stride,
-                                             .y_stride = columns->parts,
-                                             .x = columns->times,
-                                             .x_spacing = columns->time_stride});
-    }
+    static const char *const BOUNDS[] = {"lower", "upper"};
+    struct chart chart = {.title = title, .x = x, .y = picture->scale};
+    for (size_t k = 0; k < sizeof BOUNDS / sizeof *BOUNDS; k++)
+        if (!isnan(page_number(picture->control, BOUNDS[k])))
+            chart.bounds[chart.bound_count++] = page_number(picture->control, BOUNDS[k]);
+    return chart;
+}
+
+/* An axis for things that are numbered from 1. */
+static struct axis counting_axis(const char *label, size_t count)
+{
+    return (struct axis){.label = label, .low = 0.5, .high = (double)count + 0.5, .is_whole = true};
+}
+
+static struct axis row_axis(const struct columns *columns)
+{
+    if (!columns->times)
+        return counting_axis(columns->row_label, columns->rows);
+    return (struct axis){.label = columns->row_label,
+                         .low = columns->times[0],
+                         .high = columns->times[(columns->rows - 1) * columns->time_stride]};
+}
+
+/* A map with the rows along x and the columns along y, of the first part. */
+static struct heatmap map_of(const struct picture *picture, const char *title,
+                             const struct columns *columns)
+{
+    const struct axis y = counting_axis(columns->column_label, columns->count);
+    return (struct heatmap){
+        .frame = {.title = title, .x = row_axis(columns), .y = y, .style = "chart"},
+        .scale = picture->scale,
+        .values = columns->values,
+        .width = columns->rows,
+        .height = columns->count,
+        .x_stride = columns->stride,
+        .y_stride = columns->parts,
+        .places = columns->times,
+        .place_stride = columns->time_stride,
+        .holds = columns->holds};
+}
+
+struct columns columns_of(const struct npy_view *array)
+{
+    const size_t rows = array->form.shape[0], parts = array->form.is_complex ? 2 : 1;
+    const size_t stride = npy_form_doubles(&array->form) / rows;
+    return (struct columns){.rows = rows,
+                            .count = stride / parts,
+                            .parts = parts,
+                            .values = array->values,
+                            .stride = stride};
 }
 
 static void label_line(struct line *line, const struct columns *columns, size_t j)
 {
     const char *part = part_name(j % columns->parts, columns->parts);
     if (columns->count > 1)
-        (void)snprintf(line->label, sizeof line->label, "%zu%s", j / columns->parts + 1, part);
+        (void)snprintf(line->label, sizeof line->label, "%s %zu%s", columns->column_label,
+                       j / columns->parts + 1, part);
     else if (columns->parts > 1)
         (void)snprintf(line->label, sizeof line->label, "%s", part + strlen(", "));
 }
 
-static void draw_columns(struct page *page, const struct columns *columns)
+static void draw_as_curves(struct page *page, const struct picture *picture,
+                           const struct columns *columns)
 {
-    struct axis x = {columns->row_label, 0.5, (double)columns->rows + 0.5, .is_whole = true};
-    if (columns->times)
-        x = (struct axis){.label = columns->row_label,
-                          .low = columns->times[0],
-                          .high = columns->times[(columns->rows - 1) * columns->time_stride]};
-    if (columns->count * columns->parts > CHART_COLOURS) {
-        draw_as_maps(page, columns, x);
-        return;
-    }
-    struct chart chart = {.title = columns->title, .x = x, .y = axis_empty("value")};
-    const double bounds[] = {page_number(columns->bounds, "lower"),
-                             page_number(columns->bounds, "upper")};
-    for (size_t k = 0; k < 2; k++) {
-        if (isnan(bounds[k]))
-            continue;
-        chart.lines[chart.count] = (struct line){.count = 1,
-                                                 .y = &bounds[k],
-                                                 .is_level = true,
-                                                 .stroke = STROKE_DASHED,
-                                                 .colour = CHART_GREY};
-        if (chart.count++ == 0)
-            (void)snprintf(chart.lines[0].label, sizeof chart.lines[0].label, "bound");
-    }
+    struct chart chart = begin_chart(picture, picture->title, row_axis(columns));
     for (size_t j = 0; j < columns->count * columns->parts; j++) {
         struct line *line = &chart.lines[chart.count++];
         *line = (struct line){.count = columns->rows,
@@ -111,26 +101,55 @@ static void draw_columns(struct page *page, const struct columns *columns)
     chart_draw(page, &chart);
 }
 
-/* A state on a grid is the last two or three dimensions of an array. */
-struct fields {
-    size_t count, ny, nx, parts;
-};
+void columns_draw(struct page *page, const struct picture *picture, const struct columns *columns)
+{
+    if (columns->count * columns->parts <= CHART_COLOURS) {
+        draw_as_curves(page, picture, columns);
+        return;
+    }
+    for (size_t part = 0; part < columns->parts; part++) {
+        char title[TITLE_SIZE];
+        (void)snprintf(title, sizeof title, "%s%s", picture->title,
+                       part_name(part, columns->parts));
+        struct heatmap map = map_of(picture, title, columns);
+        map.values += part;
+        heatmap_draw(page, &map);
+    }
+}
 
-static struct fields fields_of(const struct npy_form *form, size_t leading)
+struct fields fields_of(const struct npy_form *form, size_t leading)
 {
     const size_t dimensions = form->dimensions;
     if (dimensions < leading + 2 || dimensions > leading + 3)
         return (struct fields){0};
-    return (struct fields){.count = dimensions == leading + 3 ? form->shape[leading] : 1,
+    const size_t count = dimensions == leading + 3 ? form->shape[leading] : 1;
+    const size_t parts = form->is_complex ? 2 : 1;
+    return (struct fields){.count = count,
                            .ny = form->shape[dimensions - 2],
                            .nx = form->shape[dimensions - 1],
-                           .parts = form->is_complex ? 2 : 1};
+                           .parts = parts,
+                           .layers = (count < MOST_FIELDS ? count : MOST_FIELDS) * parts};
 }
 
-/* The layers are each field's parts in turn. */
-static size_t layer_count(struct fields fields)
+const double *fields_layer(struct fields fields, const double *state, size_t layer)
 {
-    return (fields.count < MOST_FIELDS ? fields.count : MOST_FIELDS) * fields.parts;
+    const size_t field = layer / fields.parts, part = layer % fields.parts;
+    return state + field * fields.ny * fields.nx * fields.parts + part;
+}
+
+bool fields_are_lines(struct fields fields)
+{
+    return fields.nx == 1 || fields.ny == 1;
+}
+
+static void name_layer(const char *name, struct fields fields, size_t layer, char title[TITLE_SIZE])
+{
+    const char *part = part_name(layer % fields.parts, fields.parts);
+    if (fields.count > 1)
+        (void)snprintf(title, TITLE_SIZE, "%s, field %zu of %zu%s", name, layer / fields.parts + 1,
+                       fields.count, part);
+    else
+        (void)snprintf(title, TITLE_SIZE, "%s%s", name, part);
 }
 
 static struct axis grid_axis(const char *label, size_t points)
@@ -139,9 +158,13 @@ static struct axis grid_axis(const char *label, size_t points)
     return (struct axis){.label = label, .low = -half_cell, .high = 2 * M_PI - half_cell};
 }
 
-/* A field on a grid of one row or one column. */
-static void draw_profile(struct page *page, const char *title, const double *values,
-                         struct fields fields)
+static struct axis line_axis(struct fields fields)
+{
+    return grid_axis(fields.ny == 1 ? "x" : "y", fields.nx * fields.ny);
+}
+
+static void draw_profile(struct page *page, const struct picture *picture, const char *title,
+                         struct fields fields, const double *values)
 {
     const size_t count = fields.nx * fields.ny;
     double *places = arena_doubles(&page->arena, count, 1);
@@ -149,32 +172,28 @@ static void draw_profile(struct page *page, const char *title, const double *val
         return;
     for (size_t i = 0; i < count; i++)
         places[i] = 2 * M_PI * (double)i / (double)count;
-    const struct line line = {
+    struct chart chart = begin_chart(picture, title, line_axis(fields));
+    chart.lines[chart.count++] = (struct line){
         .count = count, .x = places, .y = values, .x_stride = 1, .y_stride = fields.parts};
-    chart_draw(page, &(struct chart){.title = title,
-                                     .x = axis_empty(fields.ny == 1 ? "x" : "y"),
-                                     .y = axis_empty("value"),
-                                     .count = 1,
-                                     .lines = {line}});
+    chart_draw(page, &chart);
 }
 
-static void draw_layer(struct page *page, const char *name, const double *state,
-                       struct fields fields, size_t layer)
+void fields_draw(struct page *page, const struct picture *picture, struct fields fields,
+                 const double *state, size_t layer)
 {
-    const size_t field = layer / fields.parts, part = layer % fields.parts;
-    char title[2 * TITLE_SIZE];
-    if (fields.count > 1)
-        (void)snprintf(title, sizeof title, "%s, field %zu of %zu%s", name, field + 1, fields.count,
-                       part_name(part, fields.parts));
-    else
-        (void)snprintf(title, sizeof title, "%s%s", name, part_name(part, fields.parts));
-    const double *values = state + field * fields.ny * fields.nx * fields.parts + part;
-    if (fields.nx == 1 || fields.ny == 1) {
-        draw_profile(page, title, values, fields);
+    char title[TITLE_SIZE];
+    name_layer(picture->title, fields, layer, title);
+    const double *values = fields_layer(fields, state, layer);
+    if (fields_are_lines(fields)) {
+        draw_profile(page, picture, title, fields, values);
         return;
     }
-    heatmap_draw(page, &(struct heatmap){.frame = {title, grid_axis("x", fields.nx),
-                                                   grid_axis("y", fields.ny), "field", 0},
+    const struct frame frame = {.title = title,
+                                .x = grid_axis("x", fields.nx),
+                                .y = grid_axis("y", fields.ny),
+                                .style = "field"};
+    heatmap_draw(page, &(struct heatmap){.frame = frame,
+                                         .scale = picture->scale,
                                          .values = values,
                                          .width = fields.nx,
                                          .height = fields.ny,
@@ -182,170 +201,14 @@ static void draw_layer(struct page *page, const char *name, const double *state,
                                          .y_stride = fields.nx * fields.parts});
 }
 
-static const char *stage_title(const struct page *page, size_t stage)
+void fields_draw_history(struct page *page, const struct picture *picture, struct fields fields,
+                         const struct columns *states, size_t layer)
 {
-    const bool moved = strcmp(page_string(page->summary, "task"), "optimize") == 0;
-    return stage == STAGE_CONTROL && !moved ? "Value" : STAGES[stage].title;
-}
-
-static const char *stage_file(const json_t *control, size_t stage, const char *extension,
-                              char name[PATH_MAX])
-{
-    (void)snprintf(name, PATH_MAX, "%s/%s.%s", STAGES[stage].subfolder,
-                   page_string(control, "path"), extension);
-    return name;
-}
-
-static void draw_signal(struct page *page, const json_t *control, size_t stage)
-{
-    char name[PATH_MAX];
-    const struct sheet sheet = page_read_sheet(page, stage_file(control, stage, "csv", name));
-    if (sheet.rows == 0 || sheet.columns < 2)
-        return;
-    draw_columns(
-        page, &(struct columns){.title = stage_title(page, stage),
-                                .row_label = "time",
-                                .column_label = "channel",
-                                .rows = sheet.rows,
-                                .count = sheet.columns - 1,
-                                .parts = 1,
-                                .values = sheet.cells + 1,
-                                .stride = sheet.columns,
-                                .times = sheet.cells,
-                                .time_stride = sheet.columns,
-                                .holds = strcmp(page_string(control, "interpolation"), "hold") == 0,
-                                .bounds = stage == STAGE_GRADIENT ? NULL : control});
-}
-
-/* Draws one layer of a control, and returns how many it has. */
-static size_t draw_array(struct page *page, const json_t *control, size_t stage, size_t layer)
-{
-    char name[PATH_MAX];
-    struct npy_view view;
-    if (!page_read_array(page, stage_file(control, stage, "npy", name), &view))
-        return 0;
-    size_t layers = 1;
-    if (strcmp(page_string(control, "kind"), "field") == 0) {
-        const struct fields fields = fields_of(&view.form, 0);
-        layers = layer_count(fields);
-        if (layer < layers)
-            draw_layer(page, stage_title(page, stage), view.values, fields, layer);
-    } else if (view.form.dimensions > 0) {
-        const size_t rows = view.form.shape[0], parts = view.form.is_complex ? 2 : 1;
-        const size_t stride = npy_form_doubles(&view.form) / rows;
-        draw_columns(page, &(struct columns){.title = stage_title(page, stage),
-                                             .row_label = "state entry",
-                                             .column_label = "column",
-                                             .rows = rows,
-                                             .count = stride / parts,
-                                             .parts = parts,
-                                             .values = view.values,
-                                             .stride = stride,
-                                             .bounds = stage == STAGE_GRADIENT ? NULL : control});
-    }
-    npy_view_close(&view);
-    return layers;
-}
-
-static void draw_control(struct page *page, const json_t *control)
-{
-    page_print(page, "<h3>");
-    page_text(page, page_string(control, "path"));
-    page_print(page, "</h3>\n");
-    if (page_is_full(page)) {
-        page_print(page, "<p>Left out, to keep this page small.</p>\n");
-        return;
-    }
-    const bool is_signal = strcmp(page_string(control, "kind"), "signal") == 0;
-    for (size_t layer = 0, layers = 1; layer < layers; layer++) {
-        page_print(page, "<div class=figures>");
-        for (size_t stage = 0; stage < STAGE_COUNT; stage++) {
-            if (is_signal) {
-                draw_signal(page, control, stage);
-                continue;
-            }
-            const size_t found = draw_array(page, control, stage, layer);
-            layers = found > layers ? found : layers;
-        }
-        page_print(page, "</div>\n");
-    }
-}
-
-static void list_parameter(struct page *page, const json_t *control)
-{
-    static const char PREFIX[] = "model.parameters.";
-    const char *path = page_string(control, "path");
-    page_print(page, "<tr><td>");
-    page_text(page, path + strnlen(path, strlen(PREFIX)));
-    for (size_t stage = 0; stage < STAGE_COUNT; stage++) {
-        char name[PATH_MAX];
-        struct npy_view view = {0};
-        page_print(page, "<td>");
-        if (page_read_array(page, stage_file(control, stage, "npy", name), &view))
-            page_print(page, "%.*g", stage == STAGE_GRADIENT ? 4 : 7, view.values[0]);
-        npy_view_close(&view);
-    }
-}
-
-void report_section_controls(struct page *page)
-{
-    const json_t *controls = json_object_get(page->summary, "controls");
-    if (json_array_size(controls) == 0 || isnan(page_number(page->summary, "gradient_norm")))
-        return;
-    page_print(page, "<h2>Controls</h2>\n");
-    size_t parameters = 0;
-    for (size_t c = 0; c < json_array_size(controls); c++) {
-        if (strcmp(page_string(json_array_get(controls, c), "kind"), "parameter") != 0)
-            continue;
-        if (parameters++ == 0)
-            page_print(page,
-                       "<div class=scroll><table><tr><th>Parameter<th>Before<th>%s<th>Gradient",
-                       stage_title(page, STAGE_CONTROL));
-        list_parameter(page, json_array_get(controls, c));
-    }
-    if (parameters > 0)
-        page_print(page, "</table></div>\n");
-    for (size_t c = 0; c < json_array_size(controls); c++)
-        if (strcmp(page_string(json_array_get(controls, c), "kind"), "parameter") != 0)
-            draw_control(page, json_array_get(controls, c));
-}
-
-static void draw_state(struct page *page, const struct npy_view *state, const double *times)
-{
-    const size_t count = state->form.shape[0], stride = npy_form_doubles(&state->form) / count;
-    const struct fields fields = fields_of(&state->form, 1);
-    for (size_t layer = 0; layer < layer_count(fields) && !page_is_full(page); layer++) {
-        const size_t moments = count < MOMENTS ? count : MOMENTS;
-        for (size_t moment = 0; moment < moments; moment++) {
-            const size_t k = moments > 1 ? moment * (count - 1) / (moments - 1) : 0;
-            char title[TITLE_SIZE];
-            (void)snprintf(title, sizeof title, "t = %.12g", times[k]);
-            draw_layer(page, title, state->values + k * stride, fields, layer);
-        }
-    }
-    const size_t parts = state->form.is_complex ? 2 : 1;
-    if (state->form.dimensions == 2)
-        draw_columns(page, &(struct columns){.title = "state.npy",
-                                             .row_label = "time",
-                                             .column_label = "entry",
-                                             .rows = count,
-                                             .count = stride / parts,
-                                             .parts = parts,
-                                             .values = state->values,
-                                             .stride = stride,
-                                             .times = times,
-                                             .time_stride = 1});
-}
-
-void section_state(struct page *page)
-{
-    struct npy_view state = {0}, times = {0};
-    if (page_read_array(page, "state.npy", &state) && page_read_array(page, "times.npy", &times) &&
-        state.form.dimensions > 1 && state.form.shape[0] == npy_form_doubles(&times.form)) {
-        page_print(page, "<h2>State</h2>\n<div class=\"figures few\">");
-        draw_state(page, &state, times.values);
-        page_print(page, "</div>\n");
-    }
-    npy_view_close(&state);
-    npy_view_close(&times);
+    char title[TITLE_SIZE];
+    name_layer(picture->title, fields, layer, title);
+    struct heatmap map = map_of(picture, title, states);
+    map.frame.y = line_axis(fields);
+    map.values = fields_layer(fields, states->values, layer);
+    map.height = fields.nx * fields.ny;
+    heatmap_draw(page, &map);
 }

@@ -10,6 +10,20 @@ enum {
 /* A range narrower than this part of its values is labelled as an offset and a remainder. */
 static const double NARROW = 1e-3;
 
+/* An axis with a tick outside these sizes has all its ticks written with exponents. */
+static const double LEAST_PLAIN = 1e-3, MOST_PLAIN = 99999;
+
+/* Keeps rounding from losing a tick at the end of an axis, or from lowering an exponent. */
+static const double SLACK = 1e-9;
+
+struct ticks {
+    size_t count;
+    struct tick {
+        double place, value;
+    } items[2 * (MOST_INTERVALS + 1)];
+    bool need_exponents;
+};
+
 struct axis axis_empty(const char *label)
 {
     return (struct axis){.label = label, .low = INFINITY, .high = -INFINITY};
@@ -21,6 +35,12 @@ void axis_include(struct axis *axis, double value)
         return;
     axis->low = fmin(axis->low, value);
     axis->high = fmax(axis->high, value);
+}
+
+void axis_include_all(struct axis *axis, const double *values, size_t count, size_t stride)
+{
+    for (size_t k = 0; k < count; k++)
+        axis_include(axis, values[k * stride]);
 }
 
 void axis_pad(struct axis *axis, double margin)
@@ -69,9 +89,36 @@ static double offset_of(const struct axis *axis)
     return floor(axis->low / unit) * unit;
 }
 
-static void draw_tick(struct page *page, bool is_x, double place, double value)
+static void add_tick(struct ticks *ticks, double place, double value)
 {
-    const double percent = 100 * (is_x ? place : 1 - place);
+    ticks->items[ticks->count++] = (struct tick){place, value};
+    if (value != 0 && (fabs(value) < LEAST_PLAIN * (1 - SLACK) || fabs(value) > MOST_PLAIN))
+        ticks->need_exponents = true;
+}
+
+static struct ticks choose_ticks(const struct axis *axis)
+{
+    const bool is_logarithmic = axis->is_logarithmic;
+    const double offset = offset_of(axis);
+    const double low = is_logarithmic ? log10(axis->low) : axis->low - offset;
+    const double high = is_logarithmic ? log10(axis->high) : axis->high - offset;
+    const double spacing = is_logarithmic ? ceil((high - low) / MOST_INTERVALS)
+                                          : tick_spacing(high - low, axis->is_whole);
+    struct ticks ticks = {0};
+    for (int k = 0; k <= MOST_INTERVALS; k++) {
+        const double tick = (ceil(low / spacing - SLACK) + k) * spacing;
+        if (tick <= high + SLACK * spacing)
+            add_tick(&ticks, (tick - low) / (high - low), is_logarithmic ? pow(10, tick) : tick);
+        const double between = tick - 1 + log10(3);
+        if (is_logarithmic && high - low < FEW_DECADES && between >= low && between <= high)
+            add_tick(&ticks, (between - low) / (high - low), pow(10, between));
+    }
+    return ticks;
+}
+
+static void draw_tick(struct page *page, bool is_x, struct tick tick, bool has_exponent)
+{
+    const double percent = 100 * (is_x ? tick.place : 1 - tick.place);
     if (is_x)
         page_print(page,
                    "<line class=grid x1=%.2f%% x2=%.2f%% y1=0 y2=100%% />"
@@ -82,33 +129,21 @@ static void draw_tick(struct page *page, bool is_x, double place, double value)
                    "<line class=grid y1=%.2f%% y2=%.2f%% x1=0 x2=100%% />"
                    "<text class=y y=%.2f%% x=-5 dy=4>",
                    percent, percent, percent);
-    if (value == 0 || (fabs(value) >= 1e-3 && fabs(value) < 1e5)) {
-        page_print(page, "%.5g</text>", value + 0.0);
-    } else {
-        const double exponent = floor(log10(fabs(value)) + 1e-9);
-        page_print(page, "%.4ge%.0f</text>", value / pow(10, exponent), exponent);
-    }
+    const double exponent =
+        has_exponent && tick.value != 0 ? floor(log10(fabs(tick.value)) + SLACK) : 0;
+    page_print(page, "%.5g", tick.value / pow(10, exponent) + 0.0); /* never -0 */
+    if (exponent != 0)
+        page_print(page, "e%.0f", exponent);
+    page_print(page, "</text>");
 }
 
 static void draw_ticks(struct page *page, const struct axis *axis, bool is_x)
 {
     if (!axis->label)
         return;
-    const bool is_logarithmic = axis->is_logarithmic;
-    const double offset = offset_of(axis);
-    const double low = is_logarithmic ? log10(axis->low) : axis->low - offset;
-    const double high = is_logarithmic ? log10(axis->high) : axis->high - offset;
-    const double spacing = is_logarithmic ? ceil((high - low) / MOST_INTERVALS)
-                                          : tick_spacing(high - low, axis->is_whole);
-    for (int k = 0; k <= MOST_INTERVALS; k++) {
-        const double tick = (ceil(low / spacing - 1e-9) + k) * spacing;
-        if (tick <= high + 1e-9 * spacing)
-            draw_tick(page, is_x, (tick - low) / (high - low),
-                      is_logarithmic ? pow(10, tick) : tick);
-        const double between = tick - 1 + log10(3);
-        if (is_logarithmic && high - low < FEW_DECADES && between >= low && between <= high)
-            draw_tick(page, is_x, (between - low) / (high - low), pow(10, between));
-    }
+    const struct ticks ticks = choose_ticks(axis);
+    for (size_t k = 0; k < ticks.count; k++)
+        draw_tick(page, is_x, ticks.items[k], ticks.need_exponents);
 }
 
 static void draw_label(struct page *page, const struct axis *axis, const char *style)

@@ -17,6 +17,7 @@ struct axis {
 /* An axis that holds nothing yet. */
 struct axis axis_empty(const char *label);
 void axis_include(struct axis *axis, double value);
+void axis_include_all(struct axis *axis, const double *values, size_t count, size_t stride);
 
 /* Gives a range to an axis that has none, and adds this fraction at each end. */
 void axis_pad(struct axis *axis, double margin);

@@ -3,17 +3,28 @@
 #include <math.h>
 
 enum {
-    MOST_BUCKETS = 500 /* about a chart's width in pixels */
+    MOST_BUCKETS = 500, /* about a chart's width in pixels */
+    FEW_DOTS = 20,      /* have room to be large, so that a curve through them does not hide them */
 };
 
-static const double MARGIN = 0.05;
+static const double MARGIN = 0.05; /* of the range, above and below */
 
-static const char *const STROKE_STYLES[] = {
-    [STROKE_SOLID] = "solid",
-    [STROKE_DASHED] = "dashed",
-    [STROKE_DOTS] = "dots",
-    [STROKE_BROAD] = "broad",
-};
+/* Stands for the bounds in the key. */
+static const struct line BOUND = {
+    .label = "bound", .count = 2, .stroke = STROKE_DASHED, .colour = CHART_GREY};
+
+static const char *style_of(const struct line *line)
+{
+    static const char *const STYLES[] = {
+        [STROKE_SOLID] = "solid",
+        [STROKE_DASHED] = "dashed",
+        [STROKE_DOTS] = "dots",
+        [STROKE_BROAD] = "broad",
+    };
+    if (line->count == 1 || (line->stroke == STROKE_DOTS && line->count <= FEW_DOTS))
+        return "discs";
+    return STYLES[line->stroke];
+}
 
 static double x_of(const struct line *line, size_t k)
 {
@@ -33,9 +44,7 @@ static bool draw_point(struct page *page, const struct frame *frame, const struc
     const double y = AXES_EXTENT * (1 - axis_place(&frame->y, y_of(line, k)));
     if (!isfinite(x) || !isfinite(y))
         return false;
-    if (line->is_level)
-        page_print(page, "M0 %.1fH%d", y, AXES_EXTENT);
-    else if (line->stroke == STROKE_DOTS || !pen_is_down)
+    if (line->stroke == STROKE_DOTS || !pen_is_down)
         page_print(page, "M%.1f %.1fh.01", x, y);
     else if (line->holds && k + 1 == line->count)
         page_print(page, "H%.1f", x); /* the last value lasts no time */
@@ -48,8 +57,7 @@ static bool draw_point(struct page *page, const struct frame *frame, const struc
 
 static void draw_line(struct page *page, const struct frame *frame, const struct line *line)
 {
-    const enum stroke stroke = line->count == 1 && !line->is_level ? STROKE_DOTS : line->stroke;
-    page_print(page, "<path class=\"%s c%zu\" d=\"", STROKE_STYLES[stroke], line->colour);
+    page_print(page, "<path class=\"%s c%zu\" d=\"", style_of(line), line->colour);
     const size_t bucket = line->count / MOST_BUCKETS + 1;
     bool pen_is_down = false;
     for (size_t first = 0; first < line->count; first += bucket) {
@@ -69,9 +77,8 @@ static void draw_key(struct page *page, const struct line *line)
 {
     if (!line->label[0] || line->count == 0)
         return;
-    page_print(page, "<span><svg><path class=\"%s c%zu\" d=\"%s\"/></svg>",
-               STROKE_STYLES[line->stroke], line->colour,
-               line->stroke == STROKE_DOTS ? "M9 5h.01" : "M1 5h16");
+    page_print(page, "<span><svg><path class=\"%s c%zu\" d=\"%s\"/></svg>", style_of(line),
+               line->colour, line->stroke == STROKE_DOTS ? "M9 5h.01" : "M3 5h12");
     page_text(page, line->label);
     page_print(page, "</span>");
 }
@@ -84,19 +91,25 @@ void chart_draw(struct page *page, const struct chart *chart)
         const struct line *line = &chart->lines[i];
         for (size_t k = 0; k < line->count; k++) {
             axis_include(&frame.y, y_of(line, k));
-            if (fits_x && !line->is_level)
+            if (fits_x)
                 axis_include(&frame.x, x_of(line, k));
         }
     }
+    axis_include_all(&frame.y, chart->bounds, chart->bound_count, 1);
     axis_pad(&frame.x, MARGIN / 3);
     axis_pad(&frame.y, MARGIN);
 
     axes_open(page, &frame);
+    for (size_t k = 0; k < chart->bound_count; k++)
+        page_print(page, "<path class=\"dashed c%d\" d=\"M0 %.1fH%d\"/>", CHART_GREY,
+                   AXES_EXTENT * (1 - axis_place(&frame.y, chart->bounds[k])), AXES_EXTENT);
     for (size_t i = 0; i < chart->count; i++)
         draw_line(page, &frame, &chart->lines[i]);
     axes_end_contents(page);
     axes_end_marks(page, &frame);
     for (size_t i = 0; i < chart->count; i++)
         draw_key(page, &chart->lines[i]);
+    if (chart->bound_count > 0)
+        draw_key(page, &BOUND);
     axes_close(page);
 }

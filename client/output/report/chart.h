@@ -3,11 +3,11 @@
 
 #include "client/output/report/axes.h"
 
+/* A colour is the number of a class of the style sheet. */
 enum {
+    CHART_ORANGE = 1,
     CHART_COLOURS = 7,
     CHART_GREY = CHART_COLOURS,
-    CHART_BLACK,
-    CHART_MOST_LINES = CHART_COLOURS + 2, /* with two bounds */
 };
 
 enum stroke {
@@ -23,8 +23,7 @@ struct line {
     const double *x, *y; /* without x, the points are numbered from 1 */
     size_t x_stride, y_stride;
     double x_offset;
-    bool holds;    /* each value lasts until the next */
-    bool is_level; /* y[0] across the whole chart */
+    bool holds; /* each value lasts until the next */
     enum stroke stroke;
     size_t colour;
 };
@@ -33,7 +32,9 @@ struct chart {
     const char *title;
     struct axis x, y; /* the lines widen y, and x if it is empty */
     size_t count;
-    struct line lines[CHART_MOST_LINES];
+    struct line lines[CHART_COLOURS];
+    size_t bound_count;
+    double bounds[2]; /* levels across the whole chart */
 };
 
 /* A line of many points is drawn by its extremes, so that no spike is lost. */

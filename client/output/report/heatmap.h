@@ -5,12 +5,15 @@
 
 struct heatmap {
     struct frame frame;
+    struct axis scale;    /* any range that the colours must span besides the values' */
     const double *values; /* the first is drawn at the bottom left */
     size_t width, height;
     size_t x_stride, y_stride;
-    const double *x; /* NULL for evenly spaced columns, or where each begins on the axis */
-    size_t x_spacing;
+    const double *places; /* NULL for evenly spaced columns, or where each is on the x axis */
+    size_t place_stride;
+    bool holds; /* a column lasts from its place to the next, rather than being centred on it */
 };
 
-/* A large table is reduced by keeping the largest size in each block, so that no peak is lost. */
+/* A large table is reduced by keeping in each block what is furthest from the mean, so that no
+ * peak or hole is lost. */
 void heatmap_draw(struct page *page, const struct heatmap *map);

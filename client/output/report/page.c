@@ -10,8 +10,9 @@
 #include <unistd.h>
 
 enum {
-    /* Leaves room for the timeline within 5 MB, which mail and browsers take without trouble. */
-    FULL_BYTES = 3000000,
+    /* Leaves room for one more control, the outputs and the timeline within 5 MB, which mail and
+     * browsers take without trouble. */
+    FULL_BYTES = 2000000,
     FACT_SIZE = 256,
 };
 
@@ -52,10 +53,29 @@ void page_fact(struct page *page, const char *name, const char *format, ...)
     page_print(page, "</dd></div>\n");
 }
 
+void page_timing_fact(struct page *page, const char *name, const char *key)
+{
+    const double seconds = page_number(json_object_get(page->summary, "timing"), key);
+    if (seconds >= 1)
+        page_fact(page, name, "%.*f s", seconds < 100 ? 2 : 0, seconds);
+    else if (seconds > 0)
+        page_fact(page, name, "%.3g ms", fmin(1e3 * seconds, 999));
+}
+
+bool page_is_optimization(const struct page *page)
+{
+    return page_string_is(page->summary, "task", "optimize");
+}
+
 const char *page_string(const json_t *object, const char *key)
 {
     const char *text = json_string_value(json_object_get(object, key));
     return text ? text : "";
+}
+
+bool page_string_is(const json_t *object, const char *key, const char *word)
+{
+    return strcmp(page_string(object, key), word) == 0;
 }
 
 static double number_of(const json_t *value)
