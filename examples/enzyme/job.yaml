@@ -1,5 +1,6 @@
 # Fits two rates of a stiff reaction-diffusion system to readings of its substrate at three points.
 # The readings are synthetic: the same equations with bind = 8000 and convert = 3, to five decimals.
+# In this folder:
 #
 #   cc -O2 -shared -fPIC -I ../../include -o enzyme.so enzyme.c
 #   paradj run job.yaml --plugin-dir .
@@ -9,7 +10,7 @@ model:
   kind: plugin
   name: enzyme
   grid: [32, 1]
-  fields: 3
+  fields: 3     # substrate, enzyme and complex
   parameters: {bind: 3000, release: 4000, convert: 1}
 time: {end: 4}
 initial: [1 + 0.8 * cos(x), 0.3 + 0.2 * sin(x), 0]

@@ -1,5 +1,7 @@
-"""Each example does what its comments say. The plugins' are run with the other plugin tests."""
+"""Each example does what its comments say. test_plugins.py checks the enzyme's fit."""
 
+import re
+import shutil
 import subprocess
 import sys
 
@@ -8,7 +10,7 @@ import pytest
 import scipy.io
 import scipy.linalg
 
-from harness import ROOT, relative_error
+from harness import BUILD, ROOT, Result, relative_error
 
 EXAMPLES = ROOT / "examples"
 
@@ -35,9 +37,9 @@ def test_paper_linear_recovers_its_forcing(paradj, method):
     assert relative_error(result.control["forcing.f.shape"], np.sin(x) * np.sin(y)) < 0.01
 
 
-def test_paper_burgers_lowers_the_objective_ten_thousandfold(paradj):
+def test_paper_burgers_lowers_the_objective_a_millionfold(paradj):
     result = run(paradj, "paper-burgers")
-    assert result.objective < 1e-4 * first_objective(result)
+    assert result.objective < 1e-6 * first_objective(result)
 
 
 def test_find_source_finds_both_leaks(paradj):
@@ -72,6 +74,19 @@ def test_optimal_disturbance_finds_the_largest_gain(paradj):
     gain = scipy.linalg.svdvals(scipy.linalg.expm(14 * wake))[0] ** 2
     assert scipy.linalg.eigvals(wake).real.max() < 0
     assert -run(paradj, "optimal-disturbance").objective == pytest.approx(gain, rel=1e-5)
+
+
+@pytest.mark.no_sanitizers  # long, and on no code of its own
+def test_the_flame_is_calmed_by_the_commands_in_its_comment(paradj):
+    for part in ("include", "examples/kuramoto-sivashinsky"):
+        folder = shutil.copytree(ROOT / part, paradj.folder / part)
+    commands = re.findall(r"^#   (.*)", (folder / "job.yaml").read_text(), re.MULTILINE)
+    env = paradj.env | {"PATH": f"{BUILD}:{paradj.env['PATH']}"}
+    subprocess.run(["bash", "-ec", "\n".join(commands)], cwd=folder, env=env, check=True)
+    result = Result(folder / "calm-the-flame.out")
+    assert result.summary["converged"]
+    assert result.objective < first_objective(result) / 2
+    assert abs(result.control["forcing.blowing.shape"]).max() == 0.2
 
 
 def test_the_data_are_what_their_script_makes(tmp_path):
