@@ -20,18 +20,26 @@ static bool face_broker(const struct listener_options *options, char host[HOST_S
            endpoint_facing(&broker, host, err);
 }
 
+/* Process i takes a port that was given plus i. */
+static bool offset_port(struct endpoint *endpoint, size_t index, struct error *err)
+{
+    if (endpoint->port == 0)
+        return true;
+    if (index > UINT16_MAX - endpoint->port)
+        return fail(err, ERROR_INPUT, "there are too few ports above %u", endpoint->port);
+    endpoint->port += (unsigned)index;
+    return true;
+}
+
 static bool choose_endpoint(const struct listener_options *options, struct endpoint *endpoint,
                             struct error *err)
 {
     *endpoint = (struct endpoint){0};
     if (!options->listen)
         return face_broker(options, endpoint->host, err);
-    if (!endpoint_parse(options->listen, 0, endpoint, err))
-        return fail_in(err, "--listen");
-    if (endpoint->port > 0 && options->index > UINT16_MAX - endpoint->port)
-        return fail(err, ERROR_INPUT, "--listen: there are too few ports above %u", endpoint->port);
-    endpoint->port += endpoint->port > 0 ? (unsigned)options->index : 0;
-    return true;
+    return (endpoint_parse(options->listen, 0, endpoint, err) &&
+            offset_port(endpoint, options->index, err)) ||
+           fail_in(err, "--listen");
 }
 
 /* Turns the address that was bound into one that others can dial. */
@@ -42,12 +50,13 @@ static bool advertise(const struct listener_options *options, char address[ENDPO
     if (!endpoint_parse(address, 0, &endpoint, err))
         return false;
     if (options->advertise) {
-        if (!endpoint_parse(options->advertise, 0, &given, err))
+        if (!endpoint_parse(options->advertise, 0, &given, err) ||
+            !offset_port(&given, options->index, err))
             return fail_in(err, "--advertise");
         if (endpoint_is_wildcard(&given))
             return fail(err, ERROR_INPUT, "--advertise: nobody can connect to %s",
                         options->advertise);
-        given.port = given.port > 0 ? given.port + (unsigned)options->index : endpoint.port;
+        given.port = given.port > 0 ? given.port : endpoint.port;
         endpoint = given;
     } else if (endpoint_is_wildcard(&endpoint) && !face_broker(options, endpoint.host, err)) {
         return false;
