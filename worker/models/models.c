@@ -1,17 +1,5 @@
 #include "worker/models/kinds.h"
 
-#include <stdlib.h>
-
-void *model_alloc(size_t bytes, struct model head, struct error *err)
-{
-    struct model *model = calloc(1, bytes);
-    if (model)
-        *model = head;
-    else
-        (void)fail_memory(err);
-    return model;
-}
-
 struct model *model_new(const struct problem *problem, const char *plugin_dir, struct error *err)
 {
     switch (problem->equation.kind) {

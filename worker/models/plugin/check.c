@@ -25,14 +25,14 @@ struct check {
     struct model *model;
     const struct model_operations *call;
     size_t n;
-    uint64_t draws;
+    uint64_t draws; /* of noise so far */
     struct error *err;
 
     double t;
-    double *q, *p;
-    double *v, *lambda;
-    double *magnitude; /* of the terms in each component of R */
-    double *image;     /* J v */
+    double *q, *p;      /* the point */
+    double *v, *lambda; /* random directions for J and Jᵀ */
+    double *magnitude;  /* of the terms in each component of R */
+    double *image;      /* J v */
     double *claim, *moved_q, *moved_p, *by_parameters;
     struct difference difference;
 
@@ -47,7 +47,7 @@ static double scale_of(double value, double fallback)
 }
 
 /* Marks an output, so that any part that a callback leaves unwritten shows. */
-static double *spoil(size_t count, double *out)
+static double *fill_with_nan(size_t count, double *out)
 {
     for (size_t i = 0; i < count; i++)
         out[i] = NAN;
@@ -86,12 +86,13 @@ static bool find_difference(struct check *c, cost_function *cost, size_t paramet
                 c->plugin->problem->equation.plugin);
 }
 
-struct verdict {
+/* What a callback claims for some subject, and what an earlier one, the witness, makes of it. */
+struct comparison {
     const char *callback, *subject, *witness;
     double claim, truth, doubt;
 };
 
-static bool judge(const struct check *c, struct verdict v)
+static bool judge(const struct check *c, struct comparison v)
 {
     if (fabs(v.claim - v.truth) <= v.doubt)
         return true;
@@ -112,8 +113,8 @@ static bool judge_components(const struct check *c, const char *callback, const 
             continue;
         char subject[ERROR_TEXT_SIZE / 4];
         (void)snprintf(subject, sizeof subject, "component %zu along %s", i, along);
-        return judge(c, (struct verdict){callback, subject, "differencing rhs", claim[i],
-                                         d->estimate[i], d->doubt[i]});
+        return judge(c, (struct comparison){callback, subject, "differencing rhs", claim[i],
+                                            d->estimate[i], d->doubt[i]});
     }
     return true;
 }
@@ -142,7 +143,7 @@ static bool try_point(struct check *c, double offset)
         c->p[k] = inputs->parameters[k] + offset * scale * (2 + noise_at(c->draws++)) / 3;
     }
     if (!c->call->set_parameters(c->model, c->p, c->err) ||
-        c->call->rhs(c->model, c->t, c->q, spoil(c->n, c->magnitude), c->err) != MODEL_DONE)
+        c->call->rhs(c->model, c->t, c->q, fill_with_nan(c->n, c->magnitude), c->err) != MODEL_DONE)
         return false;
     return isfinite(vector_norm(c->n, NULL, c->magnitude)) ||
            fail(c->err, ERROR_SOLVE,
@@ -162,8 +163,10 @@ static bool choose_point(struct check *c)
 
 static bool check_tangent(struct check *c)
 {
+    /* J q and J v show the size of terms that cancel in R. */
     if (c->call->tangent(c->model, c->t, c->q, c->q, c->claim, c->err) != MODEL_DONE ||
-        c->call->tangent(c->model, c->t, c->q, c->v, spoil(c->n, c->image), c->err) != MODEL_DONE)
+        c->call->tangent(c->model, c->t, c->q, c->v, fill_with_nan(c->n, c->image), c->err) !=
+            MODEL_DONE)
         return false;
     for (size_t i = 0; i < c->n; i++) {
         const double terms = fabs(c->image[i]) + fabs(c->claim[i]);
@@ -179,14 +182,14 @@ static bool check_adjoint(struct check *c)
     const double typical = scale_of(vector_norm(c->n, NULL, c->magnitude), 1);
     for (size_t i = 0; i < c->n; i++)
         c->lambda[i] = noise_at(c->draws++) / scale_of(c->magnitude[i], typical);
-    if (c->call->adjoint(c->model, c->t, c->q, c->lambda, spoil(c->n, c->claim), c->err) !=
+    if (c->call->adjoint(c->model, c->t, c->q, c->lambda, fill_with_nan(c->n, c->claim), c->err) !=
         MODEL_DONE)
         return false;
     const double terms =
         absolute_dot(c->n, c->claim, c->v) + absolute_dot(c->n, c->lambda, c->magnitude);
-    return judge(c, (struct verdict){"adjoint", "λᵀJv with random λ and v", "tangent",
-                                     vector_dot(c->n, c->claim, c->v),
-                                     vector_dot(c->n, c->lambda, c->image), ROUNDING * terms});
+    return judge(c, (struct comparison){"adjoint", "λᵀJv with random λ and v", "tangent",
+                                        vector_dot(c->n, c->claim, c->v),
+                                        vector_dot(c->n, c->lambda, c->image), ROUNDING * terms});
 }
 
 static bool check_jacobian(struct check *c)
@@ -206,8 +209,8 @@ static bool check_jacobian(struct check *c)
             continue;
         char subject[ERROR_TEXT_SIZE / 4];
         (void)snprintf(subject, sizeof subject, "row %zu times a random vector", i);
-        return judge(c, (struct verdict){"jacobian", subject, "tangent", c->claim[i], c->image[i],
-                                         ROUNDING * terms});
+        return judge(c, (struct comparison){"jacobian", subject, "tangent", c->claim[i],
+                                            c->image[i], ROUNDING * terms});
     }
     return true;
 }
@@ -221,7 +224,7 @@ static bool check_parameter_tangent(struct check *c, size_t parameter, const cha
         c->moved_p[k] = plugin->job_index[k] == parameter ? scale_of(c->p[parameter], 1) : 0;
     const struct paradj_point at = plugin_point(plugin, c->t, c->q);
     const enum paradj_status status =
-        plugin->library.table->parameter_tangent(&at, c->moved_p, spoil(c->n, c->claim));
+        plugin->library.table->parameter_tangent(&at, c->moved_p, fill_with_nan(c->n, c->claim));
     return plugin_result(&at, plugin, "parameter_tangent", status, c->err) == MODEL_DONE &&
            judge_components(c, "parameter_tangent", name, c->claim);
 }
@@ -231,7 +234,7 @@ static bool check_parameters(struct check *c)
     const size_t count = c->plugin->parameter_count;
     for (size_t k = 0; k < count; k++)
         c->by_parameters[k] = 0;
-    spoil(count, c->plugin->by_parameters);
+    fill_with_nan(count, c->plugin->by_parameters);
     if (!c->call->parameter_gradient(c->model, c->t, c->q, c->lambda, c->by_parameters, c->err))
         return false;
     for (size_t k = 0; k < count; k++) {
@@ -239,10 +242,10 @@ static bool check_parameters(struct check *c)
         const double scale = scale_of(c->p[k], 1);
         const struct difference *d = &c->difference;
         if (!find_difference(c, NULL, k, c->magnitude) || !check_parameter_tangent(c, k, name) ||
-            !judge(c, (struct verdict){"parameter_adjoint", name, "differencing rhs",
-                                       c->by_parameters[k],
-                                       vector_dot(c->n, c->lambda, d->estimate) / scale,
-                                       absolute_dot(c->n, c->lambda, d->doubt) / scale}))
+            !judge(c, (struct comparison){"parameter_adjoint", name, "differencing rhs",
+                                          c->by_parameters[k],
+                                          vector_dot(c->n, c->lambda, d->estimate) / scale,
+                                          absolute_dot(c->n, c->lambda, d->doubt) / scale}))
             return false;
     }
     return true;
@@ -260,15 +263,15 @@ static bool check_cost(struct check *c, cost_function *cost, const char *callbac
     const double magnitude = sqrt((double)c->n) * fabs(value);
     const char *witness = "differencing its value";
     if (!find_difference(c, cost, SIZE_MAX, &magnitude) ||
-        !judge(c, (struct verdict){callback, "by_state along a random direction", witness,
-                                   vector_dot(c->n, c->claim, c->v), *d->estimate, *d->doubt}))
+        !judge(c, (struct comparison){callback, "by_state along a random direction", witness,
+                                      vector_dot(c->n, c->claim, c->v), *d->estimate, *d->doubt}))
         return false;
     for (size_t k = 0; k < c->plugin->parameter_count; k++) {
         const char *name = c->plugin->problem->equation.parameter_names[k];
         const double scale = scale_of(c->p[k], 1);
         if (!find_difference(c, cost, k, &magnitude) ||
-            !judge(c, (struct verdict){callback, name, witness, c->by_parameters[k],
-                                       *d->estimate / scale, *d->doubt / scale}))
+            !judge(c, (struct comparison){callback, name, witness, c->by_parameters[k],
+                                          *d->estimate / scale, *d->doubt / scale}))
             return false;
     }
     return true;

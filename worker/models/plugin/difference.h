@@ -14,7 +14,7 @@ typedef bool difference_function(void *context, double h, double *out);
 struct difference {
     double *estimate;
     double *doubt; /* how far a right derivative may be from it; infinite without an estimate */
-    double *work;
+    double *work;  /* DIFFERENCE_WORK vectors */
 };
 
 /* Estimates f'(0) for each of `count` components, from the step that suits that one best. f should

@@ -80,9 +80,10 @@ static bool check_table(const struct paradj_plugin *table, struct error *err)
     return !missing || fail(err, ERROR_INPUT, "it lacks the callback `%s`", missing);
 }
 
-bool loader_open(struct loaded *library, const char *directory, const char *name, struct error *err)
+bool loader_open(struct plugin_library *library, const char *directory, const char *name,
+                 struct error *err)
 {
-    *library = (struct loaded){0};
+    *library = (struct plugin_library){0};
     if (name[0] == '\0' || name[name_length(name)] != '\0')
         return fail(err, ERROR_INPUT, "a name has only letters, digits, '_' and '-'");
     if (!directory || directory[0] == '\0')
@@ -99,9 +100,9 @@ bool loader_open(struct loaded *library, const char *directory, const char *name
     return check_table(library->table, err);
 }
 
-void loader_close(struct loaded *library)
+void loader_close(struct plugin_library *library)
 {
     if (library->handle)
         (void)dlclose(library->handle);
-    *library = (struct loaded){0};
+    *library = (struct plugin_library){0};
 }

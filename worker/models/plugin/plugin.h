@@ -9,17 +9,18 @@ struct plugin {
     struct model model;
     struct model_operations operations; /* without what the plugin lacks */
     const struct problem *problem;
-    struct loaded library;
+    struct plugin_library library;
     bool is_created;
-    void *data;
+    void *data; /* from `create` */
 
     struct arena arena;
     size_t parameter_count;
     size_t *job_index;                  /* of each of the plugin's parameters */
     double *parameters, *by_parameters; /* in the plugin's order */
-    double *image;
+    double *image; /* room for a product or a gradient that the caller does not take as it is */
     char message[PARADJ_MESSAGE_SIZE];
 
+    /* Where `linearise` last froze the Jacobian. */
     double frozen_time;
     double *frozen;
     struct jacobian jacobian;

@@ -4,8 +4,8 @@
  *
  * Balancing can also do harm. Where coupling runs mainly one way, as in advection or a chain of
  * reactions, it scales whole regions out of the norm for a small gain. So the diagonal counts in
- * both lengths, as it does in LAPACK, only
- * whole powers of two are taken, and the result is used only if it shrinks the matrix a lot. */
+ * both lengths, as it does in LAPACK, only whole powers of two are taken, and the result is used
+ * only if it shrinks the matrix a lot. */
 #include "worker/models/sparse/balance.h"
 
 #include "worker/models/sparse/pattern.h"

@@ -31,5 +31,6 @@ bool factor_compute(struct factor *factor, struct analysis *analysis, bool symme
                     struct error *err);
 void factor_release(struct factor *factor, struct analysis *analysis);
 
+/* x ← A⁻¹ x, for the matrix A that was factorised. */
 void factor_solve(const struct factor *factor, struct analysis *analysis, bool transposed,
                   double *x);

@@ -17,7 +17,8 @@ struct jacobian {
 
     struct jacobian_entry *entries;
     size_t count, room;
-    bool is_current, moved, lacks_memory;
+    bool is_current, lacks_memory;
+    bool moved; /* an entry is not where it was in the list before */
     struct arena arena;
     struct matrix matrix;
     struct pencil *pencil;

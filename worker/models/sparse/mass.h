@@ -18,4 +18,5 @@ bool mass_prepare(struct mass *mass, const struct matrix *m, struct arena *arena
                   struct error *err);
 void mass_release(struct mass *mass);
 
+/* x ← M⁻¹ x. */
 void mass_solve(struct mass *mass, bool transposed, double *x);

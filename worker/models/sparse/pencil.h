@@ -13,6 +13,7 @@ void pencil_destroy(struct pencil *pencil);
 /* Must be called whenever the values of A have changed. */
 void pencil_forget(struct pencil *pencil);
 
+/* x ← (M - shift A)⁻¹ x. A singular matrix is an ERROR_SOLVE. */
 bool pencil_solve(struct pencil *pencil, bool transposed, double shift, double *x,
                   struct error *err);
 
