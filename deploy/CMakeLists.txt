@@ -39,8 +39,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # dpkg-shlibdeps cannot see the libraries that are loaded only when a job needs them.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "liblbfgsb0,  libmatio11, libmicrohttpd12, libzip4")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "liblbfgsb0, libmatio11, libmicrohttpd12, libzip4")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, curl")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/package/postinst
                                        ${CMAKE_CURRENT_SOURCE_DIR}/package/prerm)
