@@ -8,8 +8,8 @@ import subprocess
 import pytest
 from tools import DEPLOY, need, run
 
-from harness import Pool, Process, free_port, relative_error, wait_for
-from paced import PLUGINS, SIGNAL, apply_brake, paced_job
+from harness import PLUGINS, Pool, Process, free_port, relative_error, wait_for
+from paced import SIGNAL, apply_brake, paced_job
 
 pytestmark = pytest.mark.timeout(900)
 

@@ -22,7 +22,7 @@ def prefix(tmp_path_factory):
 def test_a_plugin_builds_against_the_installed_header(prefix, paradj):
     found = {"PATH": os.environ["PATH"], "PKG_CONFIG_LIBDIR": prefix / "share/pkgconfig"}
     flags = run("pkg-config", "--cflags", "paradj", env=found).split()
-    source = ROOT / "tests/paced/paced.c"
+    source = ROOT / "tests/plugins/paced.c"
     run("cc", "-shared", "-fPIC", *flags, "-o", "paced.so", source, cwd=paradj.folder)
     job = paradj.write(paced_job() | {"task": "check"})
     report = run(prefix / "bin/paradj", "run", job, "--plugin-dir", ".", cwd=paradj.folder)

@@ -5,8 +5,8 @@ import os
 import pytest
 from tools import DEPLOY, need, run
 
-from harness import PROGRAM, Process, free_port, relative_error, wait_for
-from paced import PLUGINS, SIGNAL, apply_brake, paced_job
+from harness import PLUGINS, PROGRAM, Process, free_port, relative_error, wait_for
+from paced import SIGNAL, apply_brake, paced_job
 
 CONFIGURATION = """
 ClusterName=test

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -17,6 +18,7 @@ import scipy.sparse
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PARADJ_BUILD", ROOT / "build")).resolve()
 PROGRAM = BUILD / "paradj"
+PLUGINS = ("--plugin-dir", BUILD / "tests/plugins")
 PATIENCE = 120  # seconds; only a hang should reach it, even on a loaded machine
 
 
@@ -40,6 +42,11 @@ def relative_error(got, wanted):
     got, wanted = np.asarray(got), np.asarray(wanted)
     assert got.shape == wanted.shape
     return np.linalg.norm(got - wanted) / (np.linalg.norm(wanted) or 1.0)
+
+
+def time_in(message):
+    """The first time that a message names."""
+    return float(re.search(r"t = (-?[\d.]+(e[-+]?\d+)?)", message)[1])
 
 
 def write_job(job, folder):
@@ -132,7 +139,9 @@ class Paradj:
         self.folder = folder
         self.processes = []
         self._numbers = itertools.count()
-        self.env = {name: value for name, value in os.environ.items() if name != "PARADJ_ACCESS"}
+        # Neither may lead a test to the developer's own broker.
+        hidden = ("PARADJ_ACCESS", "PARADJ_BROKER")
+        self.env = {name: value for name, value in os.environ.items() if name not in hidden}
         self.env["XDG_STATE_HOME"] = str(folder / "state")
         # A report from a broker or a worker must fail the test too, so all go to files. A crash
         # stays a crash, which is what a test of a faulty plugin expects.
@@ -184,7 +193,8 @@ class Paradj:
             process.destroy()
             print(f"--- {' '.join(map(str, process.args[1:]))}\n{process.log[-4000:]}")
         reports = [file.read_text() for file in self.folder.glob("sanitizer.*")]
-        assert not any("ERROR" in text or "runtime error" in text for text in reports), reports[0]
+        faults = [text for text in reports if "ERROR" in text or "runtime error" in text]
+        assert not faults, faults[0]
 
 
 class Pool:

@@ -116,7 +116,7 @@ def right_hand_side(model, space, p):
             (q @ a.T + sum(p[name] * (q @ term.T) for name, term in terms.items()) + f)
             @ inverse_mass.T
         )
-    if model["kind"] == "plugin":  # quadratic.c
+    if model["kind"] == "plugin":  # tests/plugins/quadratic.c
         return lambda q, f: p["growth"] * q * np.roll(q, -1, 1) - p["decay"] * q + f
 
     def on_grid(q, f):

@@ -1,10 +1,7 @@
-"""An optimisation that runs slowly for as long as a test wants: see tests/paced/paced.c."""
+"""An optimisation that runs slowly for as long as a test wants: see tests/plugins/paced.c."""
 
 import numpy as np
 
-from harness import BUILD
-
-PLUGINS = ("--plugin-dir", BUILD / "tests/paced")
 SIGNAL = "forcing.push.signal"
 
 

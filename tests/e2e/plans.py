@@ -3,10 +3,6 @@
 import numpy as np
 import pytest
 
-from harness import BUILD
-
-PLUGINS = ("--plugin-dir", BUILD / "tests/e2e")
-
 LINEAR = {
     "kind": "linear",
     "A": [[-0.5, 2.0, 0.0], [-2.0, -0.5, 1.0], [0.0, 0.3, -4.0]],

@@ -1,4 +1,4 @@
-"""Checkpoint schedules do the least work, and checkpoints stay among the workers."""
+"""Checkpoint schedules do the least work."""
 
 import functools
 import math
@@ -6,7 +6,8 @@ import math
 import pytest
 
 import oracle
-from plans import LINEAR, NONLINEAR, PLUGINS, small_job
+from harness import PLUGINS
+from plans import LINEAR, NONLINEAR, small_job
 
 
 @functools.cache

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import oracle
-from harness import free_port, wait_for
-from plans import LINEAR, NONLINEAR, PLUGINS, REVOLVE, small_job
+from harness import PLUGINS, free_port, wait_for
+from plans import LINEAR, NONLINEAR, REVOLVE, small_job
 
 FIXED = {"partitions": 6, "stepper": "exponential", "propagator": "krylov", "checkpoints": 0}
 PARAEXP = small_job(LINEAR, {**FIXED, "algorithm": "paraexp"})

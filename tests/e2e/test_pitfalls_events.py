@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import oracle
-from plans import LINEAR_JOBS, NONLINEAR_JOBS, PLUGINS, observed
+from harness import PLUGINS
+from plans import LINEAR_JOBS, NONLINEAR_JOBS, observed
 
 pytestmark = pytest.mark.parametrize("job", LINEAR_JOBS + NONLINEAR_JOBS)
 

@@ -1,4 +1,4 @@
-"""Plugins, built with the documented command and compared with closed forms and with SciPy."""
+"""Plugins against closed forms and SciPy. The examples are built with the documented command."""
 
 import re
 import subprocess
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from harness import ROOT, relative_error
+from harness import PLUGINS, ROOT, relative_error, time_in
 
 EXAMPLES = ROOT / "examples"
 FLAME = EXAMPLES / "kuramoto-sivashinsky"
@@ -22,10 +22,10 @@ def build(source, folder):
 
 
 @pytest.fixture(scope="module")
-def plugins(tmp_path_factory):
-    """The flags that offer every plugin."""
+def example_plugins(tmp_path_factory):
+    """The flags that offer the examples' plugins."""
     folder = tmp_path_factory.mktemp("plugins")
-    for place in (ROOT / "tests/models/plugins", FLAME, ENZYME):
+    for place in (FLAME, ENZYME):
         for source in place.glob("*.c"):
             build(source, folder)
     return "--plugin-dir", folder
@@ -103,8 +103,8 @@ def chain_answer():
     ],
     ids=lambda solver: "-".join(map(str, solver.values())) or "auto",
 )
-def test_own_costs_and_parameters_give_the_true_gradient(paradj, plugins, chain_answer, solver):
-    result = paradj.run(chain_job(solver=solver), *plugins, workers=2)
+def test_own_costs_and_parameters_give_the_true_gradient(paradj, chain_answer, solver):
+    result = paradj.run(chain_job(solver=solver), *PLUGINS, workers=2)
     objective, gradient = chain_answer
     assert result.objective == pytest.approx(objective, rel=1e-5)
     assert relative_error(result.gradient["initial"], gradient[:-2]) < 1e-5
@@ -112,62 +112,81 @@ def test_own_costs_and_parameters_give_the_true_gradient(paradj, plugins, chain_
     assert relative_error(result.gradient["model.parameters.coupling"], gradient[-1]) < 1e-5
 
 
-def test_check_passes_a_sound_plugin(paradj, plugins):
-    assert paradj.run(chain_job(task="check"), *plugins).summary["status"] == "done"
+def test_check_passes_a_sound_plugin(paradj):
+    assert paradj.run(chain_job(task="check"), *PLUGINS).summary["status"] == "done"
 
 
 @pytest.mark.parametrize("callback", ["tangent", "adjoint", "jacobian", "parameter_adjoint"])
-def test_check_names_the_wrong_callback(paradj, plugins, callback):
-    message = paradj.fails(chain_job(callback, task="check"), *plugins, status=1)
+def test_check_names_the_wrong_callback(paradj, callback):
+    message = paradj.fails(chain_job(callback, task="check"), *PLUGINS, status=1)
     assert f"`{callback}` is wrong" in message
 
 
-def test_a_failure_reaches_the_user_with_its_message(paradj, plugins):
-    message = paradj.fails(chain_job("fail"), *plugins, status=1)
+def test_a_failure_reaches_the_user_with_its_message(paradj):
+    message = paradj.fails(chain_job("fail"), *PLUGINS, status=1)
     assert "`rhs` failed" in message
     assert "the table of rates ends at 0.5" in message
 
 
 @pytest.mark.parametrize("stepper", ["rk45", "exponential"])
-def test_a_step_that_leaves_the_domain_is_taken_again(paradj, plugins, stepper):
+def test_a_step_that_leaves_the_domain_is_taken_again(paradj, stepper):
     """The plugin refuses its 25th and 50th right-hand side after t = 0, wherever they fall."""
     solver = {"algorithm": "serial", "stepper": stepper}
-    plain = paradj.run(chain_job(solver=solver), *plugins)
-    refused = paradj.run(chain_job("refuse", solver=solver), *plugins)
+    plain = paradj.run(chain_job(solver=solver), *PLUGINS)
+    refused = paradj.run(chain_job("refuse", solver=solver), *PLUGINS)
     assert refused.objective != plain.objective
     assert relative_error(refused.gradient["initial"], plain.gradient["initial"]) < 1e-5
 
 
-def test_endless_requests_for_a_smaller_step_end_the_job(paradj, plugins):
-    assert "no step will do" in paradj.fails(chain_job("stall"), *plugins, status=1)
+@pytest.mark.parametrize("stepper", ["rk45", "ssprk", "exponential"])
+def test_a_right_hand_side_that_turns_nan_ends_the_job_at_that_time(paradj, stepper):
+    """The step's error is then NaN, and must neither pass nor set the next step's length."""
+    job = chain_job("nan-rhs", solver={"algorithm": "serial", "stepper": stepper})
+    assert time_in(paradj.fails(job, *PLUGINS, status=1)) == pytest.approx(0.25, abs=1e-3)
 
 
-def test_a_crash_fails_its_job_and_spares_the_pool(paradj, pool, plugins):
-    pool.start_workers(2, *plugins)
+@pytest.mark.parametrize("stepper", ["rk45", "ssprk", "exponential"])
+@pytest.mark.parametrize("algorithm", ["serial", "hybrid", "iterative"])
+@pytest.mark.parametrize("callback", ["rhs", "adjoint", "parameter_adjoint", "running_cost"])
+def test_a_callback_that_turns_nan_gives_no_gradient(paradj, callback, algorithm, stepper):
+    partitions = 1 if algorithm == "serial" else 3
+    solver = {"algorithm": algorithm, "partitions": partitions, "stepper": stepper}
+    job = paradj.write(chain_job(f"nan-{callback}", solver=solver))
+    done = paradj("run", job, "--workers", 1, "--out", "out", *PLUGINS, status=1)
+    assert re.search("blows up|overflows|diverges|not finite|no step is small", done.stderr)
+    assert not list(paradj.folder.glob("out/gradient/*"))
+
+
+def test_endless_requests_for_a_smaller_step_end_the_job(paradj):
+    assert "no step will do" in paradj.fails(chain_job("stall"), *PLUGINS, status=1)
+
+
+def test_a_crash_fails_its_job_and_spares_the_pool(paradj, pool):
+    pool.start_workers(2, *PLUGINS)
     failed = paradj("wait", pool.submit(chain_job("crash")), status=1)
     assert re.search("crash|signal|kill", failed.stderr, re.IGNORECASE)
     assert pool.result(pool.submit(square_job(0, 1))).objective == pytest.approx(1, rel=1e-5)
 
 
 @pytest.mark.parametrize("stepper", ["auto", "rk45", "exponential"])
-def test_a_blow_up_is_reported_with_its_time(paradj, plugins, stepper):
-    message = paradj.fails(square_job(10, 13), *plugins, *sets(solver__stepper=stepper), status=1)
-    assert float(re.search(r"t = ([\d.]*\d)", message)[1]) == pytest.approx(12, abs=1e-3)
+def test_a_blow_up_is_reported_with_its_time(paradj, stepper):
+    message = paradj.fails(square_job(10, 13), *PLUGINS, *sets(solver__stepper=stepper), status=1)
+    assert time_in(message) == pytest.approx(12, abs=1e-3)
 
 
-def test_a_solution_short_of_its_blow_up_is_accurate(paradj, plugins):
-    result = paradj.run(square_job(0, 1.9), *plugins)
+def test_a_solution_short_of_its_blow_up_is_accurate(paradj):
+    result = paradj.run(square_job(0, 1.9), *PLUGINS)
     end = 1 / (2 - 1.9)
     assert result.objective == pytest.approx(end**2, rel=1e-5)
     assert result.gradient["initial"] == pytest.approx([2 * end**3 / 0.5**2], rel=1e-5)
 
 
-def test_a_job_that_does_not_fit_its_plugin_is_bad_input(paradj, plugins):
+def test_a_job_that_does_not_fit_its_plugin_is_bad_input(paradj):
     job = paradj.write(square_job(0, 1))
     assert "--plugin-dir" in paradj.fails(job, status=2)
-    assert "absent" in paradj.fails(job, *plugins, *sets(model__name="absent"), status=2)
-    assert "model.name" in paradj.fails(job, *plugins, *sets(model__name="../square"), status=2)
-    message = paradj.fails(job, *plugins, *sets(model__parameters="{rate: 1}"), status=2)
+    assert "absent" in paradj.fails(job, *PLUGINS, *sets(model__name="absent"), status=2)
+    assert "model.name" in paradj.fails(job, *PLUGINS, *sets(model__name="../square"), status=2)
+    message = paradj.fails(job, *PLUGINS, *sets(model__parameters="{rate: 1}"), status=2)
     assert "model.parameters.rate" in message
 
 
@@ -197,8 +216,8 @@ def flame_energy(blowing):
     return integrate(rate, (0, 0.5), np.append(start, 0 * blowing[0]))[-1]
 
 
-def test_the_flame_example_has_the_true_gradient(paradj, plugins):
-    result = paradj.run(FLAME / "job.yaml", *plugins, *sets(task="gradient", time__end=0.5))
+def test_the_flame_example_has_the_true_gradient(paradj, example_plugins):
+    result = paradj.run(FLAME / "job.yaml", *example_plugins, *sets(task="gradient", time__end=0.5))
     gradient = result.gradient["forcing.blowing.shape"].ravel()
     direction = gradient + np.linalg.norm(gradient) * np.random.default_rng(1).normal(size=64) / 8
     wanted = complex_step(flame_energy, np.zeros(64), direction)
@@ -206,8 +225,8 @@ def test_the_flame_example_has_the_true_gradient(paradj, plugins):
 
 
 @pytest.mark.no_sanitizers  # long, and on no code of its own
-def test_the_enzyme_example_recovers_its_rates(paradj, plugins):
-    control = paradj.run(ENZYME / "job.yaml", *plugins).control
+def test_the_enzyme_example_recovers_its_rates(paradj, example_plugins):
+    control = paradj.run(ENZYME / "job.yaml", *example_plugins).control
     assert control["model.parameters.bind"] == pytest.approx(8000, rel=1e-2)
     assert control["model.parameters.convert"] == pytest.approx(3, rel=1e-2)
 
@@ -228,7 +247,7 @@ def enzyme_square(convert):
     return end @ end
 
 
-def test_a_stiff_model_is_not_held_to_the_explicit_limit(paradj, plugins):
+def test_a_stiff_model_is_not_held_to_the_explicit_limit(paradj, example_plugins):
     """Dormand-Prince would take over three million steps."""
     changes = sets(
         task="gradient",
@@ -236,20 +255,20 @@ def test_a_stiff_model_is_not_held_to_the_explicit_limit(paradj, plugins):
         objective="[{kind: terminal}]",
         model__parameters="{bind: 3e6, release: 4e6, convert: 1}",
     )
-    result = paradj.run(ENZYME / "job.yaml", *plugins, *changes)
+    result = paradj.run(ENZYME / "job.yaml", *example_plugins, *changes)
     slope = (enzyme_square(1.001) - enzyme_square(0.999)) / 0.002
     assert result.summary["solver"]["stepper"] == "exponential"
     assert result.gradient["model.parameters.convert"] == pytest.approx(slope, rel=1e-5)
 
 
 @pytest.mark.parametrize("example", [FLAME, ENZYME], ids=lambda folder: folder.name)
-def test_the_examples_pass_their_own_check(paradj, plugins, example):
+def test_the_examples_pass_their_own_check(paradj, example_plugins, example):
     short = sets(task="check", time__end=0.01, objective="[{kind: terminal}]")
-    result = paradj.run(example / "job.yaml", *plugins, *short)
+    result = paradj.run(example / "job.yaml", *example_plugins, *short)
     assert result.summary["status"] == "done"
 
 
-def test_a_plugins_own_dependence_on_time_is_resolved(paradj, plugins):
+def test_a_plugins_own_dependence_on_time_is_resolved(paradj):
     job = {
         "task": "gradient",
         "model": {"kind": "plugin", "name": "pulsed", "size": 1, "parameters": {"drive": 0}},
@@ -258,7 +277,7 @@ def test_a_plugins_own_dependence_on_time_is_resolved(paradj, plugins):
         "objective": [{"kind": "plugin"}],
         "controls": {"model.parameters.drive": {}},
     }
-    result = paradj.run(job, *plugins)
+    result = paradj.run(job, *PLUGINS)
     area = 0.03 * np.sqrt(np.pi)
     slope = area / 50 * (1 - np.cos(50 * 7.3) * np.exp(-((50 * 0.03 / 2) ** 2)))
     assert result.objective == pytest.approx(area, rel=1e-6)

@@ -5,7 +5,7 @@ import os
 import pytest
 
 import oracle
-from plans import PLUGINS
+from harness import PLUGINS
 from random_jobs import LINEAR_KINDS, NONLINEAR_KINDS, random_job
 
 SEEDS = range(*map(int, os.environ.get("PARADJ_SEEDS", "0:8").split(":")))

@@ -6,8 +6,8 @@ import signal
 import numpy as np
 import pytest
 
-from harness import Result, free_port, relative_error, wait_for
-from paced import PLUGINS, SIGNAL, apply_brake, paced_job
+from harness import PLUGINS, Result, free_port, relative_error, wait_for
+from paced import SIGNAL, apply_brake, paced_job
 
 OVERFLOW = {
     "task": "simulate",

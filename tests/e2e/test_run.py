@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import PROGRAM, Result, wait_for
-from paced import PLUGINS, SIGNAL, apply_brake, paced_job
+from harness import PLUGINS, PROGRAM, Result, wait_for
+from paced import SIGNAL, apply_brake, paced_job
 
 
 def living(session):

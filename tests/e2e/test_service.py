@@ -15,8 +15,8 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from harness import BUILD, Pool, Result, free_port, relative_error, wait_for
-from paced import PLUGINS, apply_brake, paced_job
+from harness import PLUGINS, Pool, Result, free_port, relative_error, wait_for
+from paced import apply_brake, paced_job
 
 SIZE = 12
 
@@ -227,7 +227,7 @@ def test_a_job_waits_for_its_plugin_without_holding_up_others(pool):
     job = pool.submit(small() | {"model": model, "initial": [1]})
     assert_small_job_runs(pool)
     assert pool.status(job)["waits_for"] == "a worker with the plugin 'quadratic'"
-    pool.start_worker("--plugin-dir", BUILD / "tests/e2e")
+    pool.start_worker(*PLUGINS)
     assert pool.result(job).objective == pytest.approx(np.exp(-2), rel=1e-5)
 
 

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from plans import LINEAR, LINEAR_PLANS, NONLINEAR, NONLINEAR_PLANS, PLUGINS, small_job
+from harness import PLUGINS, time_in
+from plans import LINEAR, LINEAR_PLANS, NONLINEAR, NONLINEAR_PLANS, small_job
 
 JOB = small_job(LINEAR, {})
 
@@ -19,10 +20,6 @@ def only_message(paradj, job, status, pattern):
     assert re.search(pattern, lines[0])
     assert not list(out.glob("gradient/*"))
     return lines[0]
-
-
-def time_in(message):
-    return float(re.search(r"t = (-?[\d.]+(e[-+]?\d+)?)", message)[1])
 
 
 @pytest.mark.parametrize(

@@ -8,26 +8,6 @@ foreach(name vector linear grid)
   endforeach()
 endforeach()
 
-function(paradj_test_plugin name source)
-  add_library(plugin_${name} MODULE ${source})
-  target_include_directories(plugin_${name} PRIVATE ${PROJECT_SOURCE_DIR}/include)
-  target_compile_definitions(plugin_${name} PRIVATE ${ARGN})
-  target_link_libraries(plugin_${name} PRIVATE m)
-  set_target_properties(plugin_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
-                        LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/plugins)
-  add_dependencies(models_test_plugin plugin_${name})
-endfunction()
-
-paradj_test_plugin(chain plugins/chain.c)
-paradj_test_plugin(square plugins/square.c)
-paradj_test_plugin(pulsed plugins/pulsed.c)
-paradj_test_plugin(future plugins/square.c VERSION=2)
-paradj_test_plugin(partial plugins/square.c ADJOINT=NULL)
-paradj_test_plugin(nameless plugins/square.c TABLE=other_name)
+add_dependencies(models_test_plugin test_plugins)
 target_compile_definitions(models_test_plugin PRIVATE
-                           PLUGIN_DIR="${CMAKE_CURRENT_BINARY_DIR}/plugins")
-
-# The end-to-end tests build the examples as a user would. This holds them to our own warnings.
-add_library(example_plugins OBJECT ${PROJECT_SOURCE_DIR}/examples/enzyme/enzyme.c
-            ${PROJECT_SOURCE_DIR}/examples/kuramoto-sivashinsky/kuramoto-sivashinsky.c)
-target_include_directories(example_plugins PRIVATE ${PROJECT_SOURCE_DIR}/include)
+                           PLUGIN_DIR="${PROJECT_BINARY_DIR}/tests/plugins")

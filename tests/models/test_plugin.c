@@ -83,9 +83,9 @@ static void a_folder_lists_its_plugins(void **state)
     size_t count;
     struct error err;
     assert_true(model_list_plugins(PLUGIN_DIR, &names, &count, arena, &err));
-    assert_int_equal(count, 6);
+    assert_int_equal(count, 9);
     assert_string_equal(names[0], "chain");
-    assert_string_equal(names[5], "square");
+    assert_string_equal(names[8], "square");
     assert_true(model_list_plugins(PLUGIN_DIR "/..", &names, &count, arena, &err));
     assert_int_equal(count, 0);
     assert_false(model_list_plugins(PLUGIN_DIR "/absent", &names, &count, arena, &err));

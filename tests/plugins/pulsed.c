@@ -27,10 +27,7 @@ static enum paradj_status running_cost(const struct paradj_point *at, struct par
 {
     const double glance = exp(-pow((at->t - 7.3) / 0.03, 2));
     cost->value = glance * at->q[0];
-    if (cost->by_state)
-        cost->by_state[0] = glance;
-    if (cost->by_parameters)
-        cost->by_parameters[0] = 0;
+    cost->by_state[0] = glance;
     return PARADJ_DONE;
 }
 

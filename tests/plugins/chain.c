@@ -43,6 +43,13 @@ static double slip(const struct paradj_point *at, const char *fault, size_t i)
     return has(at, fault) && i + 1 == at->size ? 1.001 : 1;
 }
 
+/* Makes an output NaN in the middle of a run, with no word of warning. */
+static void spoil(const struct paradj_point *at, const char *fault, double *out)
+{
+    if (has(at, fault) && at->t > 0.25 && at->t < 0.75)
+        out[0] = NAN;
+}
+
 static size_t next(const struct paradj_point *at, size_t i)
 {
     return (i + 1) % at->size;
@@ -89,6 +96,7 @@ static enum paradj_status rhs(const struct paradj_point *at, double *out)
         return refuse(at, PARADJ_SMALLER_STEP, "no step will do");
     for (size_t i = 0; i < at->size; i++)
         out[i] = at->p[COUPLING] * (at->q[next(at, i)] - at->q[i]) - at->p[DECAY] * loss(at, i);
+    spoil(at, "nan-rhs", out);
     return domain(at);
 }
 
@@ -96,6 +104,7 @@ static enum paradj_status tangent(const struct paradj_point *at, const double *x
 {
     for (size_t i = has(at, "unwritten"); i < at->size; i++)
         out[i] = diagonal(at, i, "tangent") * x[i] + at->p[COUPLING] * x[next(at, i)];
+    spoil(at, "nan-tangent", out);
     return domain(at);
 }
 
@@ -105,6 +114,7 @@ static enum paradj_status adjoint(const struct paradj_point *at, const double *x
         out[i] = diagonal(at, i, "adjoint") * x[i];
     for (size_t i = 0; i < at->size; i++)
         out[next(at, i)] += at->p[COUPLING] * x[i];
+    spoil(at, "nan-adjoint", out);
     return domain(at);
 }
 
@@ -125,6 +135,7 @@ static enum paradj_status parameter_adjoint(const struct paradj_point *at, const
         out[COUPLING] += x[i] * (at->q[next(at, i)] - at->q[i]);
         out[DECAY] -= x[i] * loss(at, i) * slip(at, "parameter_adjoint", i);
     }
+    spoil(at, "nan-parameter_adjoint", out);
     return domain(at);
 }
 
@@ -146,6 +157,7 @@ static enum paradj_status running_cost(const struct paradj_point *at, struct par
         cost->by_state[i] = 2 * at->p[DECAY] * at->q[i] * slip(at, "running_cost", i);
         cost->by_parameters[DECAY] += at->q[i] * at->q[i];
     }
+    spoil(at, "nan-running_cost", cost->by_state);
     return PARADJ_DONE;
 }
 

@@ -1,5 +1,0 @@
-foreach(plugin quadratic crashing)
-  add_library(${plugin} MODULE ${plugin}.c)
-  set_target_properties(${plugin} PROPERTIES PREFIX "")
-  target_include_directories(${plugin} PRIVATE ${PROJECT_SOURCE_DIR}/include)
-endforeach()
