@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from paced import PLUGINS, apply_brake, paced_job
+from harness import PLUGINS
+from paced import apply_brake, paced_job
 from test_run import on_terminal
 
 WHOLE_ITEMS = re.compile(
