@@ -196,6 +196,14 @@ def test_handovers_leave_from_the_stages_that_sent_them_and_go_forward_in_time(p
     assert Page(folder).handovers[:2] == ["M300.0 833.3L300.0 500.0", "M400.0 500.0L800.0 166.7"]
 
 
+@pytest.mark.parametrize(("upper", "is_drawn"), [(3, True), (1e6, False)])
+def test_a_bound_is_drawn_unless_it_would_flatten_the_curve(paradj, upper, is_drawn):
+    job = FORCED | {"task": "gradient", "controls": {"forcing.f.signal": {"upper": upper}}}
+    folder = paradj.run(job).folder
+    paradj("report", folder)
+    assert ("bound" in Page(folder).text.split()) == is_drawn
+
+
 def test_close_ticks_of_tiny_values_are_told_apart(paradj):
     still = {"model": {"kind": "linear", "A": [[0, 0], [0, 0]]}, "time": {"end": 1}}
     page = Page(paradj.run(still | {"task": "simulate", "initial": [1e-5, 1.0011e-5]}).folder)

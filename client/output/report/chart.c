@@ -9,6 +9,8 @@ enum {
 
 static const double MARGIN = 0.05; /* of the range, above and below */
 
+static const double BOUND_REACH = 3; /* ranges of the curves, beyond them */
+
 /* Stands for the bounds in the key. */
 static const struct line BOUND = {
     .label = "bound", .count = 2, .stroke = STROKE_DASHED, .colour = CHART_GREY};
@@ -83,6 +85,13 @@ static void draw_key(struct page *page, const struct line *line)
     page_print(page, "</span>");
 }
 
+/* Whether a bound can be shown without flattening the curves. */
+static bool is_near(const struct axis *axis, double bound)
+{
+    const double reach = BOUND_REACH * (axis->high - axis->low);
+    return reach == 0 || (bound >= axis->low - reach && bound <= axis->high + reach);
+}
+
 void chart_draw(struct page *page, const struct chart *chart)
 {
     struct frame frame = {.title = chart->title, .x = chart->x, .y = chart->y, .style = "chart"};
@@ -95,21 +104,26 @@ void chart_draw(struct page *page, const struct chart *chart)
                 axis_include(&frame.x, x_of(line, k));
         }
     }
-    axis_include_all(&frame.y, chart->bounds, chart->bound_count, 1);
+    double bounds[CHART_MOST_BOUNDS];
+    size_t bound_count = 0;
+    for (size_t k = 0; k < chart->bound_count; k++)
+        if (is_near(&frame.y, chart->bounds[k]))
+            bounds[bound_count++] = chart->bounds[k];
+    axis_include_all(&frame.y, bounds, bound_count, 1);
     axis_pad(&frame.x, MARGIN / 3);
     axis_pad(&frame.y, MARGIN);
 
     axes_open(page, &frame);
-    for (size_t k = 0; k < chart->bound_count; k++)
+    for (size_t k = 0; k < bound_count; k++)
         page_print(page, "<path class=\"dashed c%d\" d=\"M0 %.1fH%d\"/>", CHART_GREY,
-                   AXES_EXTENT * (1 - axis_place(&frame.y, chart->bounds[k])), AXES_EXTENT);
+                   AXES_EXTENT * (1 - axis_place(&frame.y, bounds[k])), AXES_EXTENT);
     for (size_t i = 0; i < chart->count; i++)
         draw_line(page, &frame, &chart->lines[i]);
     axes_end_contents(page);
     axes_end_marks(page, &frame);
     for (size_t i = 0; i < chart->count; i++)
         draw_key(page, &chart->lines[i]);
-    if (chart->bound_count > 0)
+    if (bound_count > 0)
         draw_key(page, &BOUND);
     axes_close(page);
 }

@@ -10,6 +10,10 @@ enum {
     CHART_GREY = CHART_COLOURS,
 };
 
+enum {
+    CHART_MOST_BOUNDS = 2
+};
+
 enum stroke {
     STROKE_SOLID,
     STROKE_DASHED,
@@ -34,7 +38,7 @@ struct chart {
     size_t count;
     struct line lines[CHART_COLOURS];
     size_t bound_count;
-    double bounds[2]; /* levels across the whole chart */
+    double bounds[CHART_MOST_BOUNDS]; /* levels across the chart; a distant one is left out */
 };
 
 /* A line of many points is drawn by its extremes, so that no spike is lost. */

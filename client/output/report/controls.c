@@ -128,10 +128,8 @@ static void draw_control(struct page *page, const json_t *control)
     page_print(page, "<h3>");
     page_text(page, page_string(control, "path"));
     page_print(page, "</h3>\n");
-    if (page_is_full(page)) {
-        page_print(page, "<p>Left out, to keep this page small.</p>\n");
+    if (!page_claim_room(page))
         return;
-    }
     struct control_files files = open_files(page, control);
     const size_t layers = fields_in(&files, VIEW_AFTER).layers;
     for (size_t layer = 0; layer == 0 || layer < layers; layer++) {

@@ -34,9 +34,12 @@ void page_text(struct page *page, const char *text)
     }
 }
 
-bool page_is_full(struct page *page)
+bool page_claim_room(struct page *page)
 {
-    return ftell(page->file) > FULL_BYTES;
+    const bool has_room = ftell(page->file) <= FULL_BYTES;
+    if (!has_room)
+        page_print(page, "<p>Left out, to keep this page small.</p>\n");
+    return has_room;
 }
 
 void page_fact(struct page *page, const char *name, const char *format, ...)

@@ -36,8 +36,8 @@ struct page {
 void page_print(struct page *page, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void page_text(struct page *page, const char *text);
 
-/* Whether the page has no room for more pictures. */
-bool page_is_full(struct page *page);
+/* Whether the page has room for more pictures. If not, it says so in their place. */
+bool page_claim_room(struct page *page);
 
 /* A name over its value, within a <dl>. */
 void page_fact(struct page *page, const char *name, const char *format, ...)

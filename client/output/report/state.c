@@ -31,7 +31,7 @@ static void draw_state(struct page *page, const struct npy_view *state, const do
     if (state->form.dimensions == 2)
         columns_draw(page, &picture, &states);
     const struct fields fields = fields_of(&state->form, 1);
-    for (size_t layer = 0; layer < fields.layers && !page_is_full(page); layer++) {
+    for (size_t layer = 0; layer < fields.layers && page_claim_room(page); layer++) {
         if (fields_are_lines(fields) && states.rows >= ENOUGH_TIMES)
             fields_draw_history(page, &picture, fields, &states, layer);
         else
