@@ -19,4 +19,5 @@ objective:
       twin: {forcing.f.shape: sin(x) * sin(y)}
 controls:
   forcing.f.shape: {}
-# The paper's optimiser is `--set optimize.method=descent`.
+# The paper's optimiser is `--set optimize.method=descent`. To see its parallel algorithm in the
+# report's timeline, add `--set solver.partitions=2 --set solver.algorithm=paraexp`.
