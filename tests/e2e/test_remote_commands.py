@@ -37,7 +37,7 @@ def test_a_job_from_submission_to_removal(paradj, pool):
     assert (listed["iteration"], listed["objective"]) == (3, fetched.objective)
     assert listed["name"] == job["name"]
     assert paradj("jobs").stdout.splitlines()[1].endswith(" a?[2Jb")
-    assert paradj("workers").stdout.splitlines()[1].endswith(" paced")
+    assert "paced" in paradj("workers").stdout.splitlines()[1].split()[-1].split(",")
     assert "already done" in paradj("cancel", job_id).stdout
 
     paradj("remove", job_id)
