@@ -21,6 +21,10 @@ static const double piece_decay = 6, piece_turn = 5;
  * the basis grow until the step fails, unless it turns less than `stray_turn` in the whole step. */
 static const double ringing = 200, stray_turn = 40;
 
+/* The longest step with a lead, times the ellipse's capacity. The Taylor terms cancel by the square
+ * of that, and beyond it few states are smooth enough to gain. */
+static const double lead_reach = 64;
+
 void expansion_alloc(struct expansion *expansion, struct arena *arena)
 {
     legendre_gauss(&expansion->rule);
@@ -59,13 +63,22 @@ double expansion_longest(const struct expansion *expansion, struct spectrum spec
     return fmin(held, fmax(table_turn / spectrum.height, root * root * ellipse.a / ringing));
 }
 
+static void coefficients_at(const struct expansion *expansion, double tau, double *c)
+{
+    faber_coefficients(expansion->ellipse, tau, expansion->count, c);
+    for (size_t k = 0; k < expansion->lead; k++) {
+        faber_divide(expansion->ellipse, expansion->count - k, c + k);
+        c[k] = k > 0 ? c[k - 1] * tau * ellipse_capacity(expansion->ellipse) / (double)k : 1;
+    }
+}
+
 /* The coefficients at some times, a row for each. */
 static void evaluate(struct expansion *expansion, const double *times, struct block rows)
 {
     const struct block faber =
         expansion->leja ? block_part(expansion->converted, 0, rows.count) : rows;
     for (size_t i = 0; i < rows.count; i++)
-        faber_coefficients(expansion->ellipse, times[i], expansion->count, block_vector(faber, i));
+        coefficients_at(expansion, times[i], block_vector(faber, i));
     if (expansion->leja)
         leja_convert(expansion->leja, expansion->count, faber, rows);
 }
@@ -115,10 +128,21 @@ static bool is_prepared(const struct expansion *expansion, struct spectrum spect
            spectrum.height == expansion->spectrum.height;
 }
 
-bool expansion_prepare(struct expansion *expansion, struct spectrum spectrum,
-                       const struct step *step, struct error *err)
+static bool may_lead(const struct expansion *expansion, struct spectrum spectrum,
+                     const struct step *step)
 {
-    if (!is_prepared(expansion, spectrum, step)) {
+    const double reach = ellipse_capacity(enclose(expansion, spectrum)) * (step->to - step->from);
+    const double cancellation = 4 * (1 + reach) * (1 + reach);
+    return !expansion->leja && step->source->terms <= EXPANSION_LEAD && reach <= lead_reach &&
+           DBL_EPSILON * cancellation <= step_rounding(step) / 4;
+}
+
+bool expansion_prepare(struct expansion *expansion, struct spectrum spectrum,
+                       const struct step *step, bool wants_lead, struct error *err)
+{
+    const size_t lead = wants_lead && may_lead(expansion, spectrum, step) ? EXPANSION_LEAD : 0;
+    if (lead != expansion->lead || !is_prepared(expansion, spectrum, step)) {
+        expansion->lead = lead;
         const double length = expansion->length = step->to - step->from;
         expansion->spectrum = spectrum;
         expansion->ellipse = enclose(expansion, spectrum);
@@ -143,16 +167,27 @@ struct recurrence expansion_recurrence(const struct expansion *expansion, size_t
     const double centre = alpha * expansion->ellipse.a, kappa = ellipse_kappa(expansion->ellipse);
     if (expansion->leja)
         return (struct recurrence){alpha, centre - expansion->leja->point[j], 0};
+    if (j < expansion->lead)
+        return (struct recurrence){alpha, 0, 0};
+    j -= expansion->lead;
     return (struct recurrence){alpha, centre, j == 0 ? 0 : (j == 1 ? -2 : -1) * kappa};
+}
+
+/* What faber_divide makes of a geometric series. */
+double expansion_lead_growth(const struct expansion *expansion, size_t degree)
+{
+    const double fall = expansion->end[degree + 1] / expansion->end[degree];
+    return pow((1 - fall) * (1 - ellipse_kappa(expansion->ellipse) * fall),
+               -(double)expansion->lead);
 }
 
 double expansion_last_weight(const struct expansion *expansion, size_t degree)
 {
     const double kappa = ellipse_kappa(expansion->ellipse);
-    if (expansion->leja ||
-        kappa < 0) /* exact there already, or all modes oscillate and none is slow */
+    /* Leja's is exact there already. With κ < 0 all modes oscillate, and none is slow. */
+    if (expansion->leja || kappa < 0)
         return expansion->end[degree];
-    const double first = pow(kappa, (double)degree);
+    const double first = pow(kappa, (double)(degree - expansion->lead));
     double sum = 0, power = first;
     for (size_t j = degree; j < expansion->count; j++) {
         sum += expansion->end[j] * (1 + power);

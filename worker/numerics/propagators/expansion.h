@@ -1,10 +1,17 @@
 /* exp(τ L) over one step as a series in fixed polynomials of L, Faber's or Newton's at Leja points.
- * All of it is scalar work, and depends on the spectrum but not on the state. */
+ * All of it is scalar work, and depends on the spectrum but not on the state.
+ *
+ * A Faber series may have a lead of two Taylor terms: x + τ x' + τ² φ₂(τ L) x''. Its tail then
+ * multiplies x'' and not x, so it can be cut sooner where the solution is smooth in time. */
 #pragma once
 
 #include "worker/numerics/propagators/faber.h"
 #include "worker/numerics/propagators/leja.h"
 #include "worker/numerics/step.h"
+
+enum {
+    EXPANSION_LEAD = 2
+};
 
 /* vⱼ₊₁ = alpha L vⱼ + beta vⱼ + gamma vⱼ₋₁. */
 struct recurrence {
@@ -17,7 +24,7 @@ struct expansion {
     struct spectrum spectrum;
     struct ellipse ellipse;
     double length; /* of the step; 0 if nothing is prepared */
-    size_t count;
+    size_t count, lead; /* of terms, and the Taylor terms among them: 0 or EXPANSION_LEAD */
     double end[RECORDER_BASIS]; /* the coefficients at the step's end */
     struct curve table;         /* and within it; empty until a recorder asks */
     size_t least_pieces;
@@ -30,9 +37,13 @@ void expansion_release(struct expansion *expansion);
 /* The longest step that the series can hold. */
 double expansion_longest(const struct expansion *expansion, struct spectrum spectrum, bool records);
 
-/* Keeps the last series if the step has the same length, as far as the clock can tell. */
+/* Keeps the last series if the step has the same length, as far as the clock can tell. It gets a
+ * lead if that is wanted, and the step and its source allow one. */
 bool expansion_prepare(struct expansion *expansion, struct spectrum spectrum,
-                       const struct step *step, struct error *err);
+                       const struct step *step, bool wants_lead, struct error *err);
+
+/* How many times larger the lead has made the coefficient of this degree, which is not the last. */
+double expansion_lead_growth(const struct expansion *expansion, size_t degree);
 
 struct recurrence expansion_recurrence(const struct expansion *expansion, size_t j);
 

@@ -48,3 +48,15 @@ void faber_coefficients(struct ellipse ellipse, double tau, size_t count, double
     for (size_t j = 0; j <= last; j++)
         c[j] *= scale;
 }
+
+/* z / capacity = w - 1 - κ, so the quotient's dⱼ₋₁ - dⱼ = cⱼ + κ (dⱼ - dⱼ₊₁). */
+void faber_divide(struct ellipse ellipse, size_t count, double *c)
+{
+    const double kappa = ellipse_kappa(ellipse);
+    double quotient = 0, rise = 0;
+    for (size_t j = count - 1; j > 0; j--) {
+        rise = c[j] + kappa * rise;
+        quotient += rise;
+        c[j] = quotient;
+    }
+}

@@ -10,7 +10,13 @@ enum {
     BATCH = 8,
     FEW = 2,
     DEGREES_BETWEEN_POLLS = 64,
+    /* After a lead that did not pay, so many steps go without. The pause doubles each time. */
+    FIRST_PAUSE = 2,
+    LONGEST_PAUSE = 128,
 };
+
+/* With a lead, a basis vector reaches this many times a stiff mode's part of the state. */
+static const double lead_basis = 32;
 
 void polynomial_alloc(struct polynomial *polynomial, size_t size, struct arena *arena)
 {
@@ -21,11 +27,20 @@ void polynomial_alloc(struct polynomial *polynomial, size_t size, struct arena *
     polynomial->sum = arena_doubles(arena, 1, size);
 }
 
+void polynomial_reset(struct polynomial *polynomial, struct leja *leja)
+{
+    polynomial->expansion.leja = leja;
+    polynomial->expansion.length = 0;
+    polynomial->rest = 1; /* a solve often starts with a transient */
+    polynomial->pause = FIRST_PAUSE;
+}
+
 /* The source's phase goes through the same recurrence as the state, but does not depend on it, and
  * so can run ahead. */
 struct feeder {
     const struct source *source;
     double phase[LEGENDRE_TERMS], previous[LEGENDRE_TERMS];
+    size_t end; /* the degree from which the phase is zero */
     struct block extras;
     const struct support *support; /* NULL if the source is cheaper to add within the product */
 };
@@ -57,7 +72,7 @@ static void feed_source(struct feeder *feeder, const struct expansion *expansion
     const size_t place = j % feeder->extras.count;
     if (place == 0) {
         size_t count = 0;
-        for (; count < feeder->extras.count && j + count < expansion->count; count++)
+        for (; count < feeder->extras.count && j + count < feeder->end; count++)
             next_weights(feeder, expansion_recurrence(expansion, j + count), weights[count]);
         block_combine(n, source->vectors, weights[0], LEGENDRE_TERMS, false,
                       block_part(feeder->extras, 0, count));
@@ -160,10 +175,10 @@ static bool extend(struct polynomial *polynomial, struct generator *generator,
                 product.previous_weight = expansion->end[j - 1];
             }
         }
-        if (step->source->terms > 0 && !feeder->support)
+        if (j < feeder->end && !feeder->support)
             feed_source(feeder, expansion, generator_size(generator), j, &product);
         generator_product(generator, &product);
-        if (feeder->support)
+        if (j < feeder->end && feeder->support)
             add_source(feeder, next, generator_size(generator), product.out);
     }
     return true;
@@ -198,8 +213,12 @@ static const struct support *local_support(struct support *room, size_t n,
 
 static struct feeder start(struct polynomial *polynomial, size_t n, const struct step *step)
 {
-    struct feeder feeder = {.source = step->source, .extras = polynomial->extras};
-    if (step->source->terms > 0)
+    const struct expansion *expansion = &polynomial->expansion;
+    const size_t terms = step->source->terms;
+    struct feeder feeder = {.source = step->source,
+                            .end = terms <= expansion->lead ? terms : expansion->count,
+                            .extras = polynomial->extras};
+    if (terms > 0)
         feeder.support = local_support(&polynomial->support, n, step->source);
     source_phase(step->source, step->from, feeder.phase);
     polynomial->ring.count = step->recorder && step->recorder->sums.count > FEW ? BATCH : 2;
@@ -208,17 +227,48 @@ static struct feeder start(struct polynomial *polynomial, size_t n, const struct
         memcpy(polynomial->ring.data, step->state, n * sizeof *step->state);
     memset(polynomial->sum, 0, n * sizeof *polynomial->sum);
     if (step->recorder) {
-        recorder_open(step->recorder, step->from, step->to, &polynomial->expansion.table);
+        recorder_open(step->recorder, step->from, step->to, &expansion->table);
         recorder_feed(step->recorder, (struct block){step->state, polynomial->first, n}, 0);
     }
     return feeder;
+}
+
+/* Computes the Taylor terms, and bounds the rest of the basis by the last of them. Returns the degree
+ * that keeps the stiff modes from growing, however little of the state is in them now; or 0. */
+static size_t take_lead(struct polynomial *polynomial, struct generator *generator,
+                        const struct step *step, struct feeder *feeder, struct envelope *envelope,
+                        struct error *err)
+{
+    const struct expansion *expansion = &polynomial->expansion;
+    const size_t lead = expansion->lead;
+    if (!extend(polynomial, generator, step, feeder, 0, lead, err))
+        return 0;
+    for (size_t j = 1; j <= lead; j++)
+        envelope->mass += fabs(expansion->end[j]) * envelope->norm;
+    envelope->degree = lead;
+    envelope->norm = 2 * generator_norm(generator, basis(polynomial, step, lead));
+    const size_t stable = degree_needed(&(struct envelope){lead, lead_basis, 1, 0}, expansion, 1);
+    return stable > lead ? stable : lead + 1;
+}
+
+/* Notes whether the step's lead made its tail smaller than it would have been without. */
+static void judge_lead(struct polynomial *polynomial, bool has_paid)
+{
+    if (polynomial->expansion.lead == 0) {
+        polynomial->rest -= polynomial->rest > 0;
+    } else if (has_paid) {
+        polynomial->pause = FIRST_PAUSE;
+    } else {
+        polynomial->rest = polynomial->pause;
+        polynomial->pause = smaller(2 * polynomial->pause, LONGEST_PAUSE);
+    }
 }
 
 enum step_result polynomial_step(struct polynomial *polynomial, struct generator *generator,
                                  const struct step *step, double norm, struct error *err)
 {
     const struct expansion *expansion = &polynomial->expansion;
-    if (!expansion_prepare(&polynomial->expansion, generator->spectrum, step, err))
+    if (!expansion_prepare(&polynomial->expansion, generator->spectrum, step, polynomial->rest == 0, err))
         return STEP_FAILED;
     const size_t n = generator_size(generator), last = expansion->count - 1;
     const double tolerance = step_tolerance(step), floor = step_floor(step, generator);
@@ -228,8 +278,15 @@ enum step_result polynomial_step(struct polynomial *polynomial, struct generator
     const double least = fmax(norm, step_response(step, generator));
     struct envelope envelope = {
         .norm = 2 * least, .growth = 1, .mass = fabs(expansion->end[0]) * norm};
+    const size_t lowest = expansion->lead > 0
+                              ? take_lead(polynomial, generator, step, &feeder, &envelope, err)
+                              : step->source->terms + 1;
+    if (lowest == 0)
+        return STEP_FAILED;
     size_t degree = degree_needed(&envelope, expansion, tolerance * fmax(norm, floor));
-    degree = smaller(degree > step->source->terms ? degree : step->source->terms + 1, last);
+    degree = smaller(degree > lowest ? degree : lowest, last);
+    judge_lead(polynomial, expansion->lead > 0 && degree < last &&
+                               envelope.norm * expansion_lead_growth(expansion, degree) < 2 * least);
     for (;;) {
         if (!extend(polynomial, generator, step, &feeder, envelope.degree, degree, err))
             return STEP_FAILED;

@@ -10,9 +10,13 @@ struct polynomial {
     struct block extras;    /* the source's part in the next few */
     struct support support; /* of the source */
     double *sum;
+    size_t rest, pause;     /* the steps before a lead is tried again, and after it next fails */
 };
 
 void polynomial_alloc(struct polynomial *polynomial, size_t size, struct arena *arena);
+
+/* Forgets all earlier steps. `leja` is NULL for Faber polynomials. */
+void polynomial_reset(struct polynomial *polynomial, struct leja *leja);
 
 /* `norm` is the state's. A step that is too long has spoiled the recorder's window. */
 enum step_result polynomial_step(struct polynomial *polynomial, struct generator *generator,

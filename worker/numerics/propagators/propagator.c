@@ -30,8 +30,7 @@ void propagator_reset(struct propagator *propagator, enum propagator_kind kind)
     if (kind == PROPAGATOR_LEJA && propagator->leja->point[0] == 0)
         leja_prepare(propagator->leja);
     propagator->kind = kind;
-    propagator->polynomial.expansion.leja = kind == PROPAGATOR_LEJA ? propagator->leja : NULL;
-    propagator->polynomial.expansion.length = 0;
+    polynomial_reset(&propagator->polynomial, kind == PROPAGATOR_LEJA ? propagator->leja : NULL);
     propagator->limit = propagator->opening = DBL_MAX;
     propagator->streak = 0;
     propagator->krylov.fullness = 0;
