@@ -1,5 +1,6 @@
 #include "client/output/output.h"
 
+#include "client/output/decimal.h"
 #include "client/output/documents.h"
 #include "client/output/folder.h"
 #include "client/output/json_text.h"
@@ -36,13 +37,10 @@ static bool write_array(FILE *file, const void *content, struct error *err)
     return true;
 }
 
-/* Fifteen digits where they read back exactly, so that 0.1 stays 0.1. */
 static void write_cell(FILE *file, const char *separator, double value)
 {
-    char text[32];
-    (void)snprintf(text, sizeof text, "%.15g", value);
-    if (strtod(text, NULL) != value)
-        (void)snprintf(text, sizeof text, "%.17g", value);
+    char text[DECIMAL_SIZE];
+    decimal_write(value, text);
     (void)fputs(separator, file);
     (void)fputs(text, file);
 }

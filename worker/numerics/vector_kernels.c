@@ -224,16 +224,27 @@ static void add_lines(size_t n, struct support support, struct block v, const do
     }
 }
 
+SIMD_INLINE simd dot_line(size_t n, size_t line, const double *x, const double *y, simd sum)
+{
+    const size_t first = line * VECTOR_LINE;
+    LINE_FOR(i, count, first, n,
+             sum = simd_fma(simd_load(x + first + i, count), simd_load(y + first + i, count), sum));
+    return sum;
+}
+
 static double dot_lines(size_t n, struct support support, const double *x, const double *y)
 {
-    simd sum = {0};
-    for (size_t k = 0; k < support.count; k++) {
-        const size_t first = (size_t)support.line[k] * VECTOR_LINE;
-        LINE_FOR(
-            i, count, first, n,
-            sum = simd_fma(simd_load(x + first + i, count), simd_load(y + first + i, count), sum));
+    simd sum[CHAINS] = {0};
+    size_t k = 0;
+    /* Only the last line can be ragged, so it is left to the second loop. */
+    for (; k + CHAINS < support.count; k += CHAINS) {
+        SIMD_UNROLL
+        for (size_t c = 0; c < CHAINS; c++)
+            sum[c] = dot_line(SIZE_MAX, support.line[k + c], x, y, sum[c]);
     }
-    return simd_sum(sum);
+    for (; k < support.count; k++)
+        sum[0] = dot_line(n, support.line[k], x, y, sum[0]);
+    return simd_sum((sum[0] + sum[1]) + (sum[2] + sum[3]));
 }
 
 const struct vector_kernels SIMD_NAME(vector_kernels) = {

@@ -134,6 +134,13 @@ SIMD_INLINE simd simd_right(simd a, simd b)
 #endif
 }
 
+/* The same, for a register that was loaded from x, when x[LANES] follows it. With AVX2 a second
+ * load is cheaper than the two shuffles. */
+SIMD_INLINE simd simd_following(simd a, const double *x)
+{
+    return LANES == 4 ? simd_load(x + 1, LANES) : simd_right(a, simd_all(x[LANES]));
+}
+
 /* The first `count` lanes of a, from 0 to LANES, and `rest` in the others. */
 SIMD_INLINE simd simd_head(simd a, size_t count, double rest)
 {

@@ -22,8 +22,8 @@ struct cursor {
     simd before;
 };
 
-/* Neighbours within a row come from shifting registers. Loading them would cross cache lines, and
- * would stall behind the last store whenever two vectors lie a whole number of pages apart.
+/* Neighbours within a row come mostly from shifting registers. Loading them crosses cache lines,
+ * and stalls behind the last store whenever two vectors lie a whole number of pages apart.
  *
  * Lanes beyond the spot's count are zero in `centre`, and hold nothing of use in the others. */
 SIMD_INLINE struct around load_around(struct cursor *cursor, struct spot at)
@@ -37,7 +37,7 @@ SIMD_INLINE struct around load_around(struct cursor *cursor, struct spot at)
         .west = simd_left(before, centre),
         .east = at.is_last
                     ? simd_head(simd_right(centre, centre), at.count - 1, field[at.row_begin])
-                    : simd_right(centre, simd_all(field[at.i + LANES])),
+                    : simd_following(centre, field + at.i),
         .south = simd_load(field + at.i + at.south, at.count),
         .north = simd_load(field + at.i + at.north, at.count),
     };

@@ -23,8 +23,8 @@ struct expansion {
     struct gauss_rule rule;
     struct spectrum spectrum;
     struct ellipse ellipse;
-    double length; /* of the step; 0 if nothing is prepared */
-    size_t count, lead; /* of terms, and the Taylor terms among them: 0 or EXPANSION_LEAD */
+    double length;              /* of the step; 0 if nothing is prepared */
+    size_t count, lead;         /* of terms, and the Taylor terms among them: 0 or EXPANSION_LEAD */
     double end[RECORDER_BASIS]; /* the coefficients at the step's end */
     struct curve table;         /* and within it; empty until a recorder asks */
     size_t least_pieces;

@@ -27,5 +27,6 @@ size_t faber_count(struct ellipse ellipse, double tau);
 /* Writes c₀(τ) to c_{count-1}(τ), each to a small relative error. */
 void faber_coefficients(struct ellipse ellipse, double tau, size_t count, double *c);
 
-/* Given f's coefficients, puts those of (f(z) - f(0)) / (z / capacity) in their place from c[1] on. */
+/* Given f's coefficients, puts those of (f(z) - f(0)) / (z / capacity) in their place from c[1] on.
+ */
 void faber_divide(struct ellipse ellipse, size_t count, double *c);

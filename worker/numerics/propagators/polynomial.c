@@ -233,8 +233,9 @@ static struct feeder start(struct polynomial *polynomial, size_t n, const struct
     return feeder;
 }
 
-/* Computes the Taylor terms, and bounds the rest of the basis by the last of them. Returns the degree
- * that keeps the stiff modes from growing, however little of the state is in them now; or 0. */
+/* Computes the Taylor terms, and bounds the rest of the basis by the last of them. Returns the
+ * degree that keeps the stiff modes from growing, however little of the state is in them now; or 0.
+ */
 static size_t take_lead(struct polynomial *polynomial, struct generator *generator,
                         const struct step *step, struct feeder *feeder, struct envelope *envelope,
                         struct error *err)
@@ -268,7 +269,8 @@ enum step_result polynomial_step(struct polynomial *polynomial, struct generator
                                  const struct step *step, double norm, struct error *err)
 {
     const struct expansion *expansion = &polynomial->expansion;
-    if (!expansion_prepare(&polynomial->expansion, generator->spectrum, step, polynomial->rest == 0, err))
+    if (!expansion_prepare(&polynomial->expansion, generator->spectrum, step, polynomial->rest == 0,
+                           err))
         return STEP_FAILED;
     const size_t n = generator_size(generator), last = expansion->count - 1;
     const double tolerance = step_tolerance(step), floor = step_floor(step, generator);
@@ -285,8 +287,9 @@ enum step_result polynomial_step(struct polynomial *polynomial, struct generator
         return STEP_FAILED;
     size_t degree = degree_needed(&envelope, expansion, tolerance * fmax(norm, floor));
     degree = smaller(degree > lowest ? degree : lowest, last);
-    judge_lead(polynomial, expansion->lead > 0 && degree < last &&
-                               envelope.norm * expansion_lead_growth(expansion, degree) < 2 * least);
+    judge_lead(polynomial,
+               expansion->lead > 0 && degree < last &&
+                   envelope.norm * expansion_lead_growth(expansion, degree) < 2 * least);
     for (;;) {
         if (!extend(polynomial, generator, step, &feeder, envelope.degree, degree, err))
             return STEP_FAILED;

@@ -10,7 +10,7 @@ struct polynomial {
     struct block extras;    /* the source's part in the next few */
     struct support support; /* of the source */
     double *sum;
-    size_t rest, pause;     /* the steps before a lead is tried again, and after it next fails */
+    size_t rest, pause; /* the steps before a lead is tried again, and after it next fails */
 };
 
 void polynomial_alloc(struct polynomial *polynomial, size_t size, struct arena *arena);

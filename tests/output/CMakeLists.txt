@@ -1,0 +1,1 @@
+paradj_unit_tests(paradj_output)
