@@ -85,6 +85,7 @@ static bool update_model(struct scenario *scenario, struct march *march, struct 
         return false;
     scenario->adjoint.spectrum = scenario->direct.spectrum;
     scenario->adjoint.frequency = scenario->direct.frequency;
+    scenario->adjoint.is_elliptic = scenario->direct.is_elliptic;
     return true;
 }
 

@@ -173,14 +173,6 @@ struct recurrence expansion_recurrence(const struct expansion *expansion, size_t
     return (struct recurrence){alpha, centre, j == 0 ? 0 : (j == 1 ? -2 : -1) * kappa};
 }
 
-/* What faber_divide makes of a geometric series. */
-double expansion_lead_growth(const struct expansion *expansion, size_t degree)
-{
-    const double fall = expansion->end[degree + 1] / expansion->end[degree];
-    return pow((1 - fall) * (1 - ellipse_kappa(expansion->ellipse) * fall),
-               -(double)expansion->lead);
-}
-
 double expansion_last_weight(const struct expansion *expansion, size_t degree)
 {
     const double kappa = ellipse_kappa(expansion->ellipse);

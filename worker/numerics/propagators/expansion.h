@@ -42,9 +42,6 @@ double expansion_longest(const struct expansion *expansion, struct spectrum spec
 bool expansion_prepare(struct expansion *expansion, struct spectrum spectrum,
                        const struct step *step, bool wants_lead, struct error *err);
 
-/* How many times larger the lead has made the coefficient of this degree, which is not the last. */
-double expansion_lead_growth(const struct expansion *expansion, size_t degree);
-
 struct recurrence expansion_recurrence(const struct expansion *expansion, size_t j);
 
 /* The coefficient to end the series with at this degree. It takes over what the rest would add at

@@ -10,9 +10,6 @@ enum {
     BATCH = 8,
     FEW = 2,
     DEGREES_BETWEEN_POLLS = 64,
-    /* After a lead that did not pay, so many steps go without. The pause doubles each time. */
-    FIRST_PAUSE = 2,
-    LONGEST_PAUSE = 128,
 };
 
 /* With a lead, a basis vector reaches this many times a stiff mode's part of the state. */
@@ -31,8 +28,7 @@ void polynomial_reset(struct polynomial *polynomial, struct leja *leja)
 {
     polynomial->expansion.leja = leja;
     polynomial->expansion.length = 0;
-    polynomial->rest = 1; /* a solve often starts with a transient */
-    polynomial->pause = FIRST_PAUSE;
+    polynomial->lead = lead_start();
 }
 
 /* The source's phase goes through the same recurrence as the state, but does not depend on it, and
@@ -130,6 +126,11 @@ static size_t degree_needed(const struct envelope *envelope, const struct expans
 static size_t smaller(size_t a, size_t b)
 {
     return a < b ? a : b;
+}
+
+static size_t larger(size_t a, size_t b)
+{
+    return a > b ? a : b;
 }
 
 /* The place in the ring of the basis vector of degree j. */
@@ -233,63 +234,52 @@ static struct feeder start(struct polynomial *polynomial, size_t n, const struct
     return feeder;
 }
 
-/* Computes the Taylor terms, and bounds the rest of the basis by the last of them. Returns the
- * degree that keeps the stiff modes from growing, however little of the state is in them now; or 0.
- */
-static size_t take_lead(struct polynomial *polynomial, struct generator *generator,
-                        const struct step *step, struct feeder *feeder, struct envelope *envelope,
-                        struct error *err)
+/* Once the Taylor terms are there, the last of them bounds the rest of the basis. */
+static void pass_lead(struct envelope *envelope, const struct expansion *expansion, double norm)
 {
-    const struct expansion *expansion = &polynomial->expansion;
-    const size_t lead = expansion->lead;
-    if (!extend(polynomial, generator, step, feeder, 0, lead, err))
-        return 0;
-    for (size_t j = 1; j <= lead; j++)
+    for (size_t j = 1; j <= expansion->lead; j++)
         envelope->mass += fabs(expansion->end[j]) * envelope->norm;
-    envelope->degree = lead;
-    envelope->norm = 2 * generator_norm(generator, basis(polynomial, step, lead));
-    const size_t stable = degree_needed(&(struct envelope){lead, lead_basis, 1, 0}, expansion, 1);
-    return stable > lead ? stable : lead + 1;
+    envelope->degree = expansion->lead;
+    envelope->norm = 2 * norm;
 }
 
-/* Notes whether the step's lead made its tail smaller than it would have been without. */
-static void judge_lead(struct polynomial *polynomial, bool has_paid)
+/* A source shows only after a degree for each term. After a lead, the series must still keep the
+ * stiff modes from growing, however little of the state is in them now. */
+static size_t least_degree(const struct expansion *expansion, const struct source *source)
 {
-    if (polynomial->expansion.lead == 0) {
-        polynomial->rest -= polynomial->rest > 0;
-    } else if (has_paid) {
-        polynomial->pause = FIRST_PAUSE;
-    } else {
-        polynomial->rest = polynomial->pause;
-        polynomial->pause = smaller(2 * polynomial->pause, LONGEST_PAUSE);
-    }
+    const size_t lead = expansion->lead;
+    if (lead == 0)
+        return source->terms + 1;
+    return larger(degree_needed(&(struct envelope){lead, lead_basis, 1, 0}, expansion, 1), lead + 1);
 }
 
 enum step_result polynomial_step(struct polynomial *polynomial, struct generator *generator,
                                  const struct step *step, double norm, struct error *err)
 {
     const struct expansion *expansion = &polynomial->expansion;
-    if (!expansion_prepare(&polynomial->expansion, generator->spectrum, step, polynomial->rest == 0,
-                           err))
+    if (!expansion_prepare(&polynomial->expansion, generator->spectrum, step,
+                           lead_is_due(&polynomial->lead), err))
         return STEP_FAILED;
     const size_t n = generator_size(generator), last = expansion->count - 1;
-    const double tolerance = step_tolerance(step), floor = step_floor(step, generator);
+    const double floor = step_floor(step, generator);
     struct feeder feeder = start(polynomial, n, step);
 
-    /* The polynomials reach 2 on the spectrum. A source shows only after a degree for each term. */
+    /* The polynomials reach 2 on the spectrum. */
     const double least = fmax(norm, step_response(step, generator));
     struct envelope envelope = {
         .norm = 2 * least, .growth = 1, .mass = fabs(expansion->end[0]) * norm};
-    const size_t lowest = expansion->lead > 0
-                              ? take_lead(polynomial, generator, step, &feeder, &envelope, err)
-                              : step->source->terms + 1;
-    if (lowest == 0)
-        return STEP_FAILED;
+    double tolerance = step_tolerance(step), advantage = 1;
+    if (expansion->lead > 0) {
+        if (!extend(polynomial, generator, step, &feeder, 0, expansion->lead, err))
+            return STEP_FAILED;
+        const double rough = generator_norm(generator, basis(polynomial, step, expansion->lead));
+        pass_lead(&envelope, expansion, rough);
+        tolerance = lead_tolerance(expansion, generator, step, rough / least);
+        advantage = tolerance / step_tolerance(step) * least / rough;
+    }
     size_t degree = degree_needed(&envelope, expansion, tolerance * fmax(norm, floor));
-    degree = smaller(degree > lowest ? degree : lowest, last);
-    judge_lead(polynomial,
-               expansion->lead > 0 && degree < last &&
-                   envelope.norm * expansion_lead_growth(expansion, degree) < 2 * least);
+    degree = smaller(larger(degree, least_degree(expansion, step->source)), last);
+    lead_learn(&polynomial->lead, expansion, degree, advantage);
     for (;;) {
         if (!extend(polynomial, generator, step, &feeder, envelope.degree, degree, err))
             return STEP_FAILED;

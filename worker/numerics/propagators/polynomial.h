@@ -1,7 +1,7 @@
 /* The `chebyshev` and `leja` propagators: a short recurrence, one fused pass for each degree. */
 #pragma once
 
-#include "worker/numerics/propagators/expansion.h"
+#include "worker/numerics/propagators/lead.h"
 
 struct polynomial {
     struct expansion expansion;
@@ -10,7 +10,7 @@ struct polynomial {
     struct block extras;    /* the source's part in the next few */
     struct support support; /* of the source */
     double *sum;
-    size_t rest, pause; /* the steps before a lead is tried again, and after it next fails */
+    struct lead lead;
 };
 
 void polynomial_alloc(struct polynomial *polynomial, size_t size, struct arena *arena);

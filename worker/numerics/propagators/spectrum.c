@@ -65,7 +65,8 @@ static void estimate(struct generator *generator, struct arnoldi *arnoldi)
         generator->spectrum.right = 0;
     if (generator->spectrum.height < noise)
         generator->spectrum.height = 0;
-    if (is_self_adjoint(generator, arnoldi))
+    generator->is_elliptic = is_self_adjoint(generator, arnoldi);
+    if (generator->is_elliptic)
         generator->frequency = generator->spectrum.height = 0;
 }
 
@@ -75,6 +76,7 @@ bool spectrum_estimate(struct generator *generator, struct arnoldi *arnoldi, str
     if (model->operations->spectrum) {
         generator->spectrum = model->operations->spectrum(model);
         generator->frequency = generator->spectrum.height;
+        generator->is_elliptic = model->is_linear;
     } else {
         estimate(generator, arnoldi);
     }

@@ -1,0 +1,29 @@
+/* When a Chebyshev step takes a lead of Taylor terms (see expansion.h), and what that allows it. */
+#pragma once
+
+#include "worker/numerics/propagators/expansion.h"
+
+/* A lead costs a rough state a degree or two, so it is tried ever more seldom while it fails. */
+struct lead {
+    size_t rest;  /* the steps until the next try */
+    size_t pause; /* and until the one after, if that fails */
+};
+
+/* A solve often starts with a transient, so its first step has no lead. */
+struct lead lead_start(void);
+
+static inline bool lead_is_due(const struct lead *lead)
+{
+    return lead->rest == 0;
+}
+
+/* The relative error allowed in a step with a lead: its share of the tolerance, or more where its
+ * errors die before they pile up. `roughness` is the norm of the last Taylor vector, relative to
+ * the state's. */
+double lead_tolerance(const struct expansion *expansion, const struct generator *generator,
+                      const struct step *step, double roughness);
+
+/* Notes a step that goes to this degree. `advantage` is how many times larger the coefficients of
+ * its tail may be, thanks to its lead if it has one. */
+void lead_learn(struct lead *lead, const struct expansion *expansion, size_t degree,
+                double advantage);
