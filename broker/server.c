@@ -2,6 +2,7 @@
 
 #include "broker/metrics.h"
 #include "broker/state/preparer.h"
+#include "common/clock.h"
 #include "common/log.h"
 #include "proto/gate.h"
 
@@ -11,7 +12,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -37,7 +37,7 @@ struct server {
 
 static double clock_of(const struct server *server)
 {
-    return server->epoch + monotonic_seconds();
+    return server->epoch + clock_monotonic();
 }
 
 static bool path_in_state(const struct server *server, const char *name, char path[PATH_MAX],
@@ -167,9 +167,7 @@ static bool send_frame(void *socket, const struct route *route, struct bytes fra
 static bool open_server(struct server *server, struct error *err)
 {
     const struct server_options *options = server->options;
-    struct timespec wall;
-    (void)clock_gettime(CLOCK_REALTIME, &wall);
-    server->epoch = (double)wall.tv_sec + 1e-9 * (double)wall.tv_nsec - monotonic_seconds();
+    server->epoch = clock_wall() - clock_monotonic();
     server->context = socket_context_new(err);
     if (!server->context ||
         !(options->state ? open_public(server, err) : open_private(server, err)))

@@ -4,10 +4,10 @@
 #include "client/private_pool.h"
 #include "client/progress.h"
 #include "client/transfer.h"
+#include "common/clock.h"
 #include "proto/documents.h"
 
 #include <stdlib.h>
-#include <time.h>
 
 static const size_t usual_pools[] = {1, 2, 4, 8, 16};
 
@@ -20,13 +20,6 @@ static const enum algorithm nonlinear_algorithms[] = {ALGORITHM_ITERATIVE, ALGOR
 enum {
     ALGORITHMS = sizeof linear_algorithms / sizeof *linear_algorithms
 };
-
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 static bool fetch_survey(const struct problem *problem, struct session *session,
                          struct survey *survey, struct error *err)
@@ -82,7 +75,7 @@ static bool predict_all(struct plan_report *report, struct arena *arena, struct 
 
 static bool plan(struct call *call, struct error *err)
 {
-    const double start = now();
+    const double start = clock_monotonic();
     struct private_pool pool;
     if (!private_pool_start(&pool, 1, call->plugin_dir, err))
         return false;
@@ -99,7 +92,7 @@ static bool plan(struct call *call, struct error *err)
               fetch_survey(&problem, &session, &report.survey, err);
     session_close(&session);
     private_pool_close(&pool);
-    report.start_up = now() - start;
+    report.start_up = clock_monotonic() - start;
 
     ok = ok && predict_all(&report, &call->arena, err);
     if (ok && call->json)

@@ -2,6 +2,7 @@
 
 #include "client/label.h"
 #include "client/print.h"
+#include "common/clock.h"
 
 #include <math.h>
 #include <string.h>
@@ -131,7 +132,7 @@ static void write_line(const struct job_status *status, double waited, bool is_r
 
 static void show(struct display *display, const struct job_status *status)
 {
-    const double now = monotonic_seconds();
+    const double now = clock_monotonic();
     if (is_waiting(status) && !display->is_terminal && now - display->began < moment_seconds)
         return;
     const bool is_news =
@@ -161,8 +162,7 @@ static void warn_once(struct display *display, const char *message)
 bool progress_await_end(struct session *session, struct job_status *status, bool quiet,
                         struct error *err)
 {
-    struct display display = {.is_terminal = print_is_terminal(stderr),
-                              .began = monotonic_seconds()};
+    struct display display = {.is_terminal = print_is_terminal(stderr), .began = clock_monotonic()};
     display.shown = display.is_terminal ? 0 : display.began;
     bool ok = true;
     while (ok && !job_state_ended(status->state)) {

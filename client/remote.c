@@ -1,6 +1,7 @@
 #include "client/remote.h"
 
 #include "client/answer.h"
+#include "common/clock.h"
 #include "common/names.h"
 
 #include <inttypes.h>
@@ -17,9 +18,9 @@ static bool await_access(const char *path, const char *name, struct access *acce
                          struct error *err)
 {
     static const struct timespec pause = {.tv_nsec = 20000000};
-    const double deadline = monotonic_seconds() + SESSION_START_SECONDS;
+    const double deadline = clock_monotonic() + SESSION_START_SECONDS;
     while (!access_find(path, name, access, err)) {
-        if (err->kind != ERROR_UNREACHABLE || monotonic_seconds() > deadline)
+        if (err->kind != ERROR_UNREACHABLE || clock_monotonic() > deadline)
             return false;
         nanosleep(&pause, NULL);
     }

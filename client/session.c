@@ -3,6 +3,7 @@
 #include "client/interrupt.h"
 #include "client/label.h"
 #include "client/print.h"
+#include "common/clock.h"
 
 #include <math.h>
 
@@ -49,7 +50,7 @@ static bool send_request(struct session *session, struct exchange *exchange, str
         return false;
     /* A full queue is as good as a lost message, which is sent again. */
     (void)socket_send(session->line.socket, NULL, frame);
-    exchange->sent = monotonic_seconds();
+    exchange->sent = clock_monotonic();
     return true;
 }
 
@@ -109,7 +110,7 @@ static double patience(const struct session *session, const struct exchange *exc
 /* Sends the request again, or gives up, when the time for either has come. */
 static bool persist(struct session *session, struct exchange *exchange, struct error *err)
 {
-    const double now = monotonic_seconds();
+    const double now = clock_monotonic();
     if (now - exchange->began <= patience(session, exchange))
         return exchange->is_down || now - exchange->sent < resend_seconds ||
                send_request(session, exchange, err);
@@ -127,10 +128,10 @@ static bool await_event(struct session *session, struct exchange *exchange, stru
         {.socket = session->line.monitor, .events = ZMQ_POLLIN},
         {.fd = session->lifeline, .events = ZMQ_POLLIN},
     };
-    const double before = monotonic_seconds();
+    const double before = clock_monotonic();
     socket_poll(items, session->lifeline < 0 ? 2 : 3, poll_seconds);
     /* Time in which this process was stopped, as by Ctrl-Z, is not the broker's silence. */
-    exchange->began += fmax(0, monotonic_seconds() - before - 2 * poll_seconds);
+    exchange->began += fmax(0, clock_monotonic() - before - 2 * poll_seconds);
     if (session->interruptible && interrupt_flag)
         return fail(err, ERROR_CANCELLED, "interrupted");
     if (items[2].revents)
@@ -142,7 +143,7 @@ static bool converse(struct session *session, struct client_request request,
                      struct client_reply *reply, struct error *err)
 {
     request.number = ++session->requests;
-    struct exchange exchange = {.request = request, .began = monotonic_seconds()};
+    struct exchange exchange = {.request = request, .began = clock_monotonic()};
     if (!send_request(session, &exchange, err))
         return false;
     for (;;) {

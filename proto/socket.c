@@ -10,7 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -286,11 +285,4 @@ void socket_poll(zmq_pollitem_t *items, size_t count, double seconds)
     for (size_t i = 0; i < count; i++)
         if (watched[i].revents && !items[i].revents)
             items[i].revents = (short)(items[i].socket ? readiness(items[i].socket) : ZMQ_POLLIN);
-}
-
-double monotonic_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }

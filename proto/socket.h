@@ -62,6 +62,3 @@ void socket_poll(zmq_pollitem_t *items, size_t count, double seconds);
  * socket is cheaper, and right only if the last thing done to the socket was a receive that found
  * nothing. */
 int socket_descriptor(void *socket);
-
-/* Seconds on the monotonic clock, for deadlines. */
-double monotonic_seconds(void);

@@ -1,5 +1,6 @@
 #include "worker/held_job.h"
 
+#include "common/clock.h"
 #include "common/log.h"
 
 #include <inttypes.h>
@@ -35,7 +36,7 @@ static void place_order(struct held_job *job, struct order order, struct partiti
     job->is_open = order.kind == ORDER_SURVEY || order.kind == ORDER_EVALUATE;
     job->has_failed = false;
     job->owed = order.kind == ORDER_SURVEY ? 1 : 0;
-    order.received = monotonic_seconds();
+    order.received = clock_monotonic();
     mailbox_place_order(job_thread_mailbox(job->thread), order, flags);
 
     for (struct kept_post *kept = job->posts.oldest; kept; kept = kept->later)

@@ -1,4 +1,5 @@
 /* The parent of `paradj worker`'s processes. It has no thread and no socket, so it can fork. */
+#include "common/clock.h"
 #include "worker/worker.h"
 
 #include "common/log.h"
@@ -59,7 +60,7 @@ static void become_worker(struct supervisor *supervisor, size_t index, pid_t par
 static void start_child(struct supervisor *supervisor, size_t index)
 {
     struct child *child = &supervisor->shared->children[index];
-    child->started = monotonic_seconds();
+    child->started = clock_monotonic();
     child->fault.kind = ERROR_NONE;
     const pid_t parent = getpid();
     (void)fflush(NULL);
@@ -80,7 +81,7 @@ static void signal_children(const struct supervisor *supervisor, int number)
 
 static void stop(struct supervisor *supervisor)
 {
-    supervisor->deadline = fmin(supervisor->deadline, monotonic_seconds() + DEADLINE_SECONDS);
+    supervisor->deadline = fmin(supervisor->deadline, clock_monotonic() + DEADLINE_SECONDS);
     signal_children(supervisor, SIGTERM);
 }
 
@@ -91,7 +92,7 @@ static bool is_lasting(const struct child *child)
     const enum error_kind kind = child->fault.kind;
     return kind == ERROR_INPUT || kind == ERROR_UNREACHABLE ||
            (kind != ERROR_NONE && !child->was_replaced &&
-            monotonic_seconds() < child->started + STARTING_SECONDS);
+            clock_monotonic() < child->started + STARTING_SECONDS);
 }
 
 static void handle_exit(struct supervisor *supervisor, struct child *child, int status)
@@ -127,7 +128,7 @@ static double tend(struct supervisor *supervisor)
         if (child->pid > 0 && waitpid(child->pid, &status, WNOHANG) == child->pid)
             handle_exit(supervisor, child, status);
         const bool is_wanted = !child->has_left && !isfinite(supervisor->deadline);
-        if (child->pid == 0 && is_wanted && monotonic_seconds() >= child->started + RESTART_SECONDS)
+        if (child->pid == 0 && is_wanted && clock_monotonic() >= child->started + RESTART_SECONDS)
             start_child(supervisor, i);
         if (child->pid == 0 && is_wanted)
             wake = fmin(wake, child->started + RESTART_SECONDS);
@@ -140,7 +141,7 @@ static int await_signal(const sigset_t *signals, double until)
 {
     if (!isfinite(until))
         return sigwaitinfo(signals, NULL);
-    const double seconds = fmax(until - monotonic_seconds(), 1e-2);
+    const double seconds = fmax(until - clock_monotonic(), 1e-2);
     const struct timespec timeout = {(time_t)seconds, (long)(1e9 * fmod(seconds, 1))};
     return sigtimedwait(signals, NULL, &timeout);
 }
@@ -158,7 +159,7 @@ static void supervise(struct supervisor *supervisor)
     for (double wake = 0; !isnan(wake = tend(supervisor));) {
         const int number = await_signal(&signals, wake);
         const bool is_stopping = isfinite(supervisor->deadline);
-        if ((number == SIGINT && is_stopping) || monotonic_seconds() >= supervisor->deadline)
+        if ((number == SIGINT && is_stopping) || clock_monotonic() >= supervisor->deadline)
             signal_children(supervisor, SIGKILL);
         else if (number == SIGINT || number == SIGTERM)
             stop(supervisor);

@@ -1,6 +1,7 @@
 /* The main thread: one loop over the broker, other workers, computing threads and signals. */
 #include "worker/worker.h"
 
+#include "common/clock.h"
 #include "common/log.h"
 #include "worker/compute/crash_watch.h"
 #include "worker/host.h"
@@ -81,7 +82,7 @@ static void drain(struct worker *worker, const char *reason)
     if (isfinite(worker->drain_deadline))
         return;
     log_info("draining: %s", reason);
-    worker->drain_deadline = monotonic_seconds() + DRAIN_SECONDS;
+    worker->drain_deadline = clock_monotonic() + DRAIN_SECONDS;
     announce(worker);
 }
 
@@ -103,7 +104,7 @@ static bool obey(struct worker *worker, const Pb__ToWorker *order, struct error 
         worker->broker.session = order->session;
     }
     if (order->body_case != PB__TO_WORKER__BODY_PULSE) {
-        *worker->last_busy = monotonic_seconds();
+        *worker->last_busy = clock_monotonic();
         return job_table_obey(&worker->jobs, order, err);
     }
     if (order->pulse->refusal[0])
@@ -183,7 +184,7 @@ static void die_if_crashed(struct worker *worker)
 
 static bool tick(struct worker *worker, struct error *err)
 {
-    const double now = monotonic_seconds();
+    const double now = clock_monotonic();
     worker->next_tick = now + TICK_SECONDS;
     bool has_given_up = false;
     if (!broker_link_tick(&worker->broker, &has_given_up, err) ||
@@ -206,7 +207,7 @@ static bool is_needed(const struct worker *worker)
 
 static void consider_leaving(struct worker *worker, bool has_ticked)
 {
-    const double now = monotonic_seconds(), patience = worker->options->idle_exit;
+    const double now = clock_monotonic(), patience = worker->options->idle_exit;
     /* It is needed until the next tick at least, for all that its fellow processes know. */
     if (is_needed(worker))
         *worker->last_busy = now + TICK_SECONDS;
@@ -228,7 +229,7 @@ static bool serve_once(struct worker *worker, struct error *err)
     items[SOURCE_SIGNALS] = (zmq_pollitem_t){.fd = worker->signals};
     const size_t peer_items = sender_poll_items(services->sender, items + SOURCE_COUNT);
     const double deadline = fmin(worker->next_tick, worker->drain_deadline);
-    socket_poll(items, SOURCE_COUNT + peer_items, deadline - monotonic_seconds());
+    socket_poll(items, SOURCE_COUNT + peer_items, deadline - clock_monotonic());
 
     die_if_crashed(worker);
     if (items[SOURCE_CONNECTION].revents && !follow_connection(worker, err))
@@ -243,7 +244,7 @@ static bool serve_once(struct worker *worker, struct error *err)
         read_signals(worker);
     sender_collect(services->sender);
     die_if_crashed(worker); /* collecting from the send queue may have used up its wake-up */
-    const bool is_due = monotonic_seconds() >= worker->next_tick;
+    const bool is_due = clock_monotonic() >= worker->next_tick;
     if (is_due && !tick(worker, err))
         return false;
     consider_leaving(worker, is_due);
@@ -347,7 +348,7 @@ static void finish(struct worker *worker)
 
 bool worker_run(const struct worker_options *options, struct error *err)
 {
-    const double now = monotonic_seconds();
+    const double now = clock_monotonic();
     struct worker worker = {
         .options = options, .next_tick = now + TICK_SECONDS, .drain_deadline = INFINITY};
     worker.last_busy = options->last_busy ? options->last_busy : &worker.own_last_busy;

@@ -2,6 +2,7 @@
  * y += a x moves through as much memory: the bandwidth of whichever cache that fits in.
  *
  *     bench_kernels [SIDE...] */
+#include "common/clock.h"
 #include "worker/models/models.h"
 #include "worker/models/noise.h"
 #include "worker/numerics/vector.h"
@@ -10,7 +11,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
 enum {
     BASIS = 32,  /* vectors that a combination reads */
@@ -37,19 +37,12 @@ struct bench {
 
 typedef void kernel(struct bench *);
 
-static double now(void)
-{
-    struct timespec t;
-    clock_gettime(CLOCK_MONOTONIC, &t);
-    return (double)t.tv_sec + 1e-9 * (double)t.tv_nsec;
-}
-
 static double time_calls(struct bench *b, kernel *run, size_t calls)
 {
-    const double start = now();
+    const double start = clock_monotonic();
     for (size_t k = 0; k < calls; k++, b->calls++)
         run(b);
-    return (now() - start) / (double)calls;
+    return (clock_monotonic() - start) / (double)calls;
 }
 
 /* The best round: whatever else the machine does can only add time. */

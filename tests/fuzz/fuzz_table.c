@@ -7,8 +7,9 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const char *const columns[] = {"y", "2"};
-    const struct clock plain = {0},
-                       stamped = clock_starting_at((struct timestamp){1700000000, 0, false});
+    const struct user_clock plain = {0},
+                            stamped =
+                                user_clock_starting_at((struct timestamp){1700000000, 0, false});
     const struct table_options ways[] = {
         {0},
         {.width = 1},

@@ -1,5 +1,5 @@
-#include "client/input/formats/clock.h"
 #include "client/input/formats/number.h"
+#include "client/input/formats/user_clock.h"
 #include "tests/input/testing.h"
 
 #include <math.h>

@@ -1,6 +1,7 @@
 /* Real worker processes with the toy engine, on loopback TCP, and the test as their broker. */
 #pragma once
 
+#include "common/clock.h"
 #include "common/evaluation.h"
 #include "proto/gate.h"
 #include "proto/socket.h"
@@ -57,8 +58,8 @@ int rig_tear_down(void **state);
 void rig_listen(struct rig *rig);
 
 #define rig_await(rig, condition)                                                                  \
-    for (const double began = monotonic_seconds(); !(condition); rig_listen(rig))                  \
-    assert_true(monotonic_seconds() < began + RIG_PATIENCE_SECONDS)
+    for (const double began = clock_monotonic(); !(condition); rig_listen(rig))                    \
+    assert_true(clock_monotonic() < began + RIG_PATIENCE_SECONDS)
 
 /* Waits until the worker has obeyed all orders so far, and its answers to them have come. */
 void rig_sync(struct rig *rig, size_t worker);

@@ -1,5 +1,6 @@
 #include "tests/worker/toy_engine.h"
 
+#include "common/clock.h"
 #include "tests/proto/samples.h"
 #include "worker/compute/stats.h"
 #include "worker/engine.h"
@@ -153,7 +154,7 @@ bool engine_run(struct engine *engine, size_t partition, const double *values, s
         return false;
     if (count != (stage > 0 ? toy->width : 0) || (stage > 0) != (values != NULL))
         return fail(err, ERROR_SYSTEM, "a stage got the wrong vector");
-    for (const double start = thread_seconds(); thread_seconds() < start + toy->stage_seconds;)
+    for (const double start = clock_thread_cpu(); clock_thread_cpu() < start + toy->stage_seconds;)
         continue;
     double *x = engine->terms[partition];
     *x = values ? fmod(3 * *x + values[0], prime) : (double)partition + 1;

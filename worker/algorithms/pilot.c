@@ -1,9 +1,9 @@
 #include "worker/algorithms/pilot.h"
 
+#include "common/clock.h"
 #include "worker/numerics/propagators/spectrum.h"
 
 #include <math.h>
-#include <time.h>
 
 /* A flight is repeated until the repeats have taken this long, which a clock can measure well. */
 static const double least_seconds = 2e-4;
@@ -15,21 +15,14 @@ enum {
     MOST_REPEATS = 8
 };
 
-static double thread_seconds(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 static bool leap(struct context *context, const struct flow *flow, double length, double *seconds,
                  struct error *err)
 {
-    const double start = thread_seconds();
+    const double start = clock_thread_cpu();
     const bool ok =
         march_begin(context->march, flow, &(struct march_request){0}, 0, context->work.data, err) &&
         march_step(context->march, length, err);
-    *seconds = thread_seconds() - start;
+    *seconds = clock_thread_cpu() - start;
     return ok;
 }
 

@@ -1,5 +1,6 @@
 #include "worker/compute/job_thread.h"
 
+#include "common/clock.h"
 #include "common/log.h"
 #include "proto/array.h"
 #include "proto/evaluation_codec.h"
@@ -50,7 +51,7 @@ static void flush_subnormals(void)
 
 static bool build_engine(struct job_thread *thread, struct error *err)
 {
-    const double start = thread_seconds();
+    const double start = clock_thread_cpu();
     const struct engine_options options = {
         .post = {stage_loop_post, &thread->loop},
         .cancelled = &thread->mailbox.superseded,
@@ -59,7 +60,7 @@ static bool build_engine(struct job_thread *thread, struct error *err)
     };
     if (!thread->engine)
         thread->engine = engine_new(&thread->problem, &options, err);
-    thread->setup_seconds += thread_seconds() - start;
+    thread->setup_seconds += clock_thread_cpu() - start;
     return thread->engine != NULL;
 }
 
@@ -76,10 +77,10 @@ static bool time_handover(size_t size, double *seconds, struct error *err)
     for (int pass = 0; ok && pass < 2; pass++) { /* the first pays for fresh memory */
         struct arena copy = {0};
         struct bytes frame = {0};
-        const double start = thread_seconds();
+        const double start = clock_thread_cpu();
         ok = array_pack(sample, count, &frame, err) &&
              array_unpack(frame, count, &count, &copy, err);
-        *seconds = fmin(*seconds, (thread_seconds() - start) * (double)size / (double)count);
+        *seconds = fmin(*seconds, (clock_thread_cpu() - start) * (double)size / (double)count);
         free(frame.data);
         arena_release(&copy);
     }
@@ -89,7 +90,7 @@ static bool time_handover(size_t size, double *seconds, struct error *err)
 
 static bool survey(struct job_thread *thread, uint64_t order_id, struct error *err)
 {
-    const double start = thread_seconds();
+    const double start = clock_thread_cpu();
     struct survey found = {0};
     if (!engine_survey(thread->engine, &found, err) ||
         !time_handover(thread->problem.equation.size, &found.handover, err))
@@ -103,7 +104,7 @@ static bool survey(struct job_thread *thread, uint64_t order_id, struct error *e
         outgoing_destroy(outgoing);
         return fail_memory(err);
     }
-    findings->cpu_seconds = thread->setup_seconds + thread_seconds() - start;
+    findings->cpu_seconds = thread->setup_seconds + clock_thread_cpu() - start;
     thread->setup_seconds = 0;
     outgoing->answer.body_case = PB__TO_BROKER__BODY_FINDINGS;
     outgoing->answer.findings = findings;
@@ -160,7 +161,7 @@ static void *compute(void *argument)
     if (problem_unpack(thread->frame, &thread->problem, &thread->fault))
         thread->fault.kind = ERROR_NONE;
     free(thread->frame.data);
-    thread->setup_seconds = thread_seconds();
+    thread->setup_seconds = clock_thread_cpu();
     if (thread->fault.kind == ERROR_NONE && thread->problem.equation.kind == MODEL_PLUGIN)
         crash_watch_begin(thread->job, thread->problem.equation.plugin,
                           thread->options.queue->wake_fd, crash_stack);

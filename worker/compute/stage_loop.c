@@ -1,5 +1,6 @@
 #include "worker/compute/stage_loop.h"
 
+#include "common/clock.h"
 #include "common/log.h"
 #include "common/names.h"
 #include "proto/array.h"
@@ -61,14 +62,14 @@ bool stage_loop_post(void *context, struct address address, const double *values
     struct stage_loop *loop = context;
     struct partition *sender = loop->running;
     assert(sender && address.to < loop->count);
-    const double entered = thread_seconds();
+    const double entered = clock_thread_cpu();
     const double elapsed = sender->next.phase == PHASE_SETUP ? 0 : entered - loop->stage_origin;
     const struct payload payload = {.address = address,
                                     .clock = sender->stats.clock + fmax(elapsed, 0)};
     const bool ok = loop->partitions[address.to].progress == PROGRESS_ELSEWHERE
                         ? post_away(loop, payload, values, count, err)
                         : post_here(loop, payload, values, count, err);
-    const double spent = thread_seconds() - entered;
+    const double spent = clock_thread_cpu() - entered;
     loop->stage_origin += spent;
     sender->stats.cpu_seconds += spent;
     return ok;
@@ -109,10 +110,10 @@ static bool look_ahead(struct stage_loop *loop, size_t index, struct error *err)
 
 static bool adopt(struct stage_loop *loop, size_t index, struct error *err)
 {
-    const double start = thread_seconds();
+    const double start = clock_thread_cpu();
     if (!engine_adopt(loop->engine, index, err))
         return false;
-    const double seconds = thread_seconds() - start;
+    const double seconds = clock_thread_cpu() - start;
     /* What was done for all of this worker's partitions is paid for by the first. */
     loop->partitions[index].stats = (struct stats){
         .cpu_seconds = seconds + loop->setup_seconds + (loop->adopted ? 0 : loop->begin_seconds),
@@ -130,14 +131,14 @@ static bool run_stage(struct stage_loop *loop, size_t index, const double *value
     struct partition *partition = &loop->partitions[index];
     log_debug("job %" PRIu64 ", partition %zu: %s", loop->job, index,
               names_word(&phase_names, partition->next.phase));
-    const double start = monotonic_seconds() - loop->began;
+    const double start = clock_monotonic() - loop->began;
     loop->running = partition;
-    loop->stage_origin = thread_seconds();
+    loop->stage_origin = clock_thread_cpu();
     const bool ok = engine_run(loop->engine, index, values, count, err);
-    const double seconds = fmax(thread_seconds() - loop->stage_origin, 0);
+    const double seconds = fmax(clock_thread_cpu() - loop->stage_origin, 0);
     loop->running = NULL;
     return ok && stats_add_stage(&partition->stats, &partition->next, start,
-                                 monotonic_seconds() - loop->began, seconds, err);
+                                 clock_monotonic() - loop->began, seconds, err);
 }
 
 static bool unpack_and_run(struct stage_loop *loop, size_t index, const struct payload *payload,
@@ -150,9 +151,9 @@ static bool unpack_and_run(struct stage_loop *loop, size_t index, const struct p
         return run_stage(loop, index, (const void *)payload->bytes.data, count, err);
 
     struct arena arena = {0};
-    const double start = thread_seconds();
+    const double start = clock_thread_cpu();
     const double *values = array_unpack(payload->bytes, PROBLEM_NUMBERS_LIMIT, &count, &arena, err);
-    stats->cpu_seconds += thread_seconds() - start;
+    stats->cpu_seconds += clock_thread_cpu() - start;
     if (!values) {
         err->kind = ERROR_SYSTEM;
         error_prefix(err, "the state from partition %u", payload->address.from);
@@ -224,10 +225,10 @@ static bool work_until_superseded(struct stage_loop *loop, struct error *err)
 
 bool stage_loop_run(struct stage_loop *loop, const struct evaluation *evaluation, struct error *err)
 {
-    const double start = thread_seconds();
+    const double start = clock_thread_cpu();
     if (!engine_begin(loop->engine, evaluation, err))
         return false;
-    loop->begin_seconds = thread_seconds() - start;
+    loop->begin_seconds = clock_thread_cpu() - start;
     loop->count = evaluation->solver.partitions;
     loop->partitions = calloc(loop->count, sizeof *loop->partitions);
     if (!loop->partitions)

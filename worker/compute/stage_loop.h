@@ -20,7 +20,7 @@ struct stage_loop {
     struct partition *partitions;
     double begin_seconds;      /* engine_begin's, which every partition would have to wait for */
     struct partition *running; /* NULL between stages */
-    double stage_origin; /* thread_seconds at that stage's start, plus any time spent on posts */
+    double stage_origin; /* clock_thread_cpu at that stage's start, plus any time spent on posts */
 };
 
 /* Reports each partition as it finishes. More may be adopted at any time, so this returns only when

@@ -3,19 +3,11 @@
 #include "proto/frame.h"
 
 #include <stdlib.h>
-#include <time.h>
 
 enum {
     FIRST_ROOM = 8,   /* enough for one direct-adjoint loop */
     SPAN_LIMIT = 256, /* more than a timeline can show apart */
 };
-
-double thread_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 /* Past the limit, a stage joins the last one of its phase, so each phase's total stays exact. */
 static Pb__Span *span_for(struct stats *stats, const struct stage *stage, double start)

@@ -18,9 +18,6 @@ struct stats {
     Pb__Span *spans;
 };
 
-/* This thread's CPU time. */
-double thread_seconds(void);
-
 /* Enters a stage that ran between these wall times, and advances the clock unless it was setup. */
 bool stats_add_stage(struct stats *stats, const struct stage *stage, double start, double end,
                      double cpu_seconds, struct error *err);

@@ -1,5 +1,6 @@
 #include "worker/peers/receiver.h"
 
+#include "common/clock.h"
 #include "common/log.h"
 #include "proto/socket.h"
 
@@ -116,7 +117,7 @@ static void hold(struct receiver *receiver, struct arrival *arrival)
     if (!held)
         return;
     *held = *arrival;
-    held->time = monotonic_seconds();
+    held->time = clock_monotonic();
     struct arrival **end = &receiver->early;
     while (*end)
         end = &(*end)->next;
@@ -148,7 +149,7 @@ void receiver_retry(struct receiver *receiver)
     for (struct arrival **place = &receiver->early; *place;) {
         const struct arrival *held = *place;
         if (offer(receiver, held) ||
-            (held->delivery->post && monotonic_seconds() > held->time + EARLY_SECONDS))
+            (held->delivery->post && clock_monotonic() > held->time + EARLY_SECONDS))
             discard_early(receiver, place);
         else
             place = &(*place)->next;

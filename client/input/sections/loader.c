@@ -170,14 +170,14 @@ bool loader_time(struct loader *l, const struct node *node, double *time)
     struct timestamp stamp;
     struct error err;
     if (timestamp_parse(slice_of(node->text), &stamp))
-        return clock_read_stamp(&l->clock, stamp, time, &err) ||
+        return user_clock_read_stamp(&l->clock, stamp, time, &err) ||
                loader_mistake(l, node, "%s", err.text);
     if (looks_like_date(node->text))
         return loader_mistake(l, node, "`%s` is no timestamp; write one as 2024-03-01T14:30:00",
                               node->text);
     if (!loader_number(l, node, time))
         return false;
-    *time = clock_read_number(&l->clock, *time);
+    *time = user_clock_read_number(&l->clock, *time);
     return true;
 }
 

@@ -4,17 +4,17 @@
  * or NULL has made its remark, or depends on something that already has. */
 #pragma once
 
-#include "client/input/formats/clock.h"
 #include "client/input/formats/number.h"
+#include "client/input/formats/user_clock.h"
 #include "client/input/yaml/node.h"
 #include "common/names.h"
 
 struct loader {
     struct problem *problem;
     struct remarks *remarks;
-    struct arena scratch; /* for the value being read */
-    struct clock clock;   /* the problem's duration is 0 if the horizon is unknown */
-    size_t unknowns;      /* n, where a complex one counts once; 0 if the model is unknown */
+    struct arena scratch;    /* for the value being read */
+    struct user_clock clock; /* the problem's duration is 0 if the horizon is unknown */
+    size_t unknowns;         /* n, where a complex one counts once; 0 if the model is unknown */
     bool has_model_kind, has_parameter_names;
     bool must_restart; /* an input proved complex after others had been stored as real */
 };

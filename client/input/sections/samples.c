@@ -33,7 +33,7 @@ bool samples_read_times(struct loader *l, const struct node *node, struct sample
     if (!alloc_times(l, samples, array.count))
         return false;
     for (size_t i = 0; i < array.count; i++)
-        samples->times[i] = clock_read_number(&l->clock, array.real[i]);
+        samples->times[i] = user_clock_read_number(&l->clock, array.real[i]);
     return true;
 }
 
@@ -128,7 +128,7 @@ static bool read_table(struct loader *l, const struct node *map, const struct no
     samples->width = samples->stride - 1;
     for (size_t i = 0; i < samples->count; i++) {
         const double time = samples->values.real[i * samples->stride];
-        samples->times[i] = table.lines ? time : clock_read_number(&l->clock, time);
+        samples->times[i] = table.lines ? time : user_clock_read_number(&l->clock, time);
     }
     return !l->clock.is_stamped || table.has_timestamps || check_not_serial_dates(l, samples);
 }

@@ -13,7 +13,7 @@ void section_time(struct loader *l, const struct node *job)
     struct timestamp stamp;
     double origin = 0, duration = 0;
     if (start && timestamp_parse(slice_of(start->text), &stamp))
-        l->clock = clock_starting_at(stamp);
+        l->clock = user_clock_starting_at(stamp);
     else if (loader_time(l, start, &origin))
         l->clock.origin = origin;
     else

@@ -1,8 +1,8 @@
 /* What one cell of a table says. */
 #pragma once
 
-#include "client/input/formats/clock.h"
 #include "client/input/formats/number.h"
+#include "client/input/formats/user_clock.h"
 
 enum cell_kind {
     CELL_TEXT,

@@ -1,7 +1,7 @@
 #include "client/input/formats/delimited/rows.h"
 
-#include "client/input/formats/clock.h"
 #include "client/input/formats/text.h"
+#include "client/input/formats/user_clock.h"
 #include "client/input/limits.h"
 
 #include <stdlib.h>

@@ -74,12 +74,12 @@ static bool may_have_decimal_commas(struct cursor data)
     return memchr(data.at, data.separator == ',' ? '"' : ',', (size_t)(data.end - data.at));
 }
 
-static bool read_time(struct slice text, struct cell *cell, const struct clock *clock,
+static bool read_time(struct slice text, struct cell *cell, const struct user_clock *clock,
                       struct error *err)
 {
     if (cell->kind == CELL_STAMP) {
         cell->number = (struct number){0};
-        return clock_read_stamp(clock, cell->stamp, &cell->number.real, err);
+        return user_clock_read_stamp(clock, cell->stamp, &cell->number.real, err);
     }
     if (cell->kind == CELL_GAP)
         return fail(err, ERROR_INPUT, "the time is missing");
@@ -88,7 +88,7 @@ static bool read_time(struct slice text, struct cell *cell, const struct clock *
                     "`%.*s` is not a time; write a number, or a timestamp such as "
                     "2024-03-01T14:30:00",
                     slice_shown(text), text.data);
-    cell->number.real = clock_read_number(clock, cell->number.real);
+    cell->number.real = user_clock_read_number(clock, cell->number.real);
     return true;
 }
 

@@ -2,14 +2,15 @@
 #pragma once
 
 #include "client/input/formats/array.h"
-#include "client/input/formats/clock.h"
+#include "client/input/formats/user_clock.h"
 
 /* A column is chosen by its name in the header or, failing that, by its number from 1. */
 struct table_options {
-    const struct clock *clock; /* for a series: the first column is then a time on this clock */
-    size_t width;              /* the columns that the job expects, time included, or 0 */
-    const char *time;          /* the column of times, or NULL for the first */
-    size_t column_count;       /* 0 for all the others */
+    const struct user_clock
+        *clock;          /* for a series: the first column is then a time on this clock */
+    size_t width;        /* the columns that the job expects, time included, or 0 */
+    const char *time;    /* the column of times, or NULL for the first */
+    size_t column_count; /* 0 for all the others */
     const char *const *columns;
     char decimal; /* '.' or ',', or 0 to find out */
 };

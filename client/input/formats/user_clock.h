@@ -12,7 +12,7 @@ struct timestamp {
     bool has_zone;
 };
 
-struct clock {
+struct user_clock {
     double origin;
     bool is_stamped; /* the start is a timestamp, so the unit is the second */
     struct timestamp start;
@@ -21,11 +21,11 @@ struct clock {
 /* Whether the whole text is a date, with or without a time and a zone. */
 bool timestamp_parse(struct slice text, struct timestamp *stamp);
 
-struct clock clock_starting_at(struct timestamp start);
+struct user_clock user_clock_starting_at(struct timestamp start);
 
 /* After a stamped start, a number counts seconds from that start or from 1970, whichever is the
  * nearer reading. */
-double clock_read_number(const struct clock *clock, double number);
+double user_clock_read_number(const struct user_clock *clock, double number);
 
-bool clock_read_stamp(const struct clock *clock, struct timestamp stamp, double *time,
-                      struct error *err);
+bool user_clock_read_stamp(const struct user_clock *clock, struct timestamp stamp, double *time,
+                           struct error *err);

@@ -1,4 +1,4 @@
-#include "client/input/formats/clock.h"
+#include "client/input/formats/user_clock.h"
 
 #include "client/input/formats/text.h"
 
@@ -109,19 +109,19 @@ bool timestamp_parse(struct slice text, struct timestamp *stamp)
            (take(&text, "Tt ") && take_time(&text, stamp) && take_zone(&text, stamp));
 }
 
-struct clock clock_starting_at(struct timestamp start)
+struct user_clock user_clock_starting_at(struct timestamp start)
 {
-    return (struct clock){(double)start.seconds + start.fraction, true, start};
+    return (struct user_clock){(double)start.seconds + start.fraction, true, start};
 }
 
-double clock_read_number(const struct clock *clock, double number)
+double user_clock_read_number(const struct user_clock *clock, double number)
 {
     const double since_origin = number - clock->origin;
     return clock->is_stamped && fabs(number) < fabs(since_origin) ? number : since_origin;
 }
 
-bool clock_read_stamp(const struct clock *clock, struct timestamp stamp, double *time,
-                      struct error *err)
+bool user_clock_read_stamp(const struct user_clock *clock, struct timestamp stamp, double *time,
+                           struct error *err)
 {
     if (!clock->is_stamped)
         return fail(err, ERROR_INPUT, "a timestamp needs `time.start` to be a timestamp too");
