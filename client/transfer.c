@@ -14,13 +14,7 @@ static bool upload(struct session *session, struct client_request request, struc
     memcpy(request.token, token, sizeof token);
 
     for (size_t offset = 0; offset < document.size;) {
-        const size_t rest = document.size - offset;
-        request.chunk = (struct document_chunk){
-            .size = document.size,
-            .offset = offset,
-            .bytes = document.data + offset,
-            .count = rest < CLIENT_CHUNK_SIZE ? rest : CLIENT_CHUNK_SIZE,
-        };
+        request.chunk = document_chunk_at(document, offset);
         struct client_reply reply;
         if (!session_ask(session, request, &reply, err))
             return false;
@@ -28,7 +22,7 @@ static bool upload(struct session *session, struct client_request request, struc
             *status = reply.jobs[0];
             return true;
         }
-        offset = reply.chunk.offset; /* back to 0 if the broker has restarted */
+        offset = reply.chunk.offset; /* what the broker holds: 0 if it dropped the upload */
     }
     return session_fail_reply(err);
 }

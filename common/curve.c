@@ -22,6 +22,20 @@ void curve_release(struct curve *curve)
     *curve = (struct curve){0};
 }
 
+struct curve curve_copy(const struct curve *curve, struct arena *arena)
+{
+    if (curve->pieces == 0)
+        return (struct curve){.width = curve->width};
+    const size_t numbers = curve->first[curve->pieces] * curve->width;
+    return (struct curve){
+        .width = curve->width,
+        .pieces = curve->pieces,
+        .edge = arena_copy(arena, curve->edge, curve->pieces + 1, sizeof *curve->edge),
+        .first = arena_copy(arena, curve->first, curve->pieces + 1, sizeof *curve->first),
+        .coefficients = arena_copy(arena, curve->coefficients, numbers, sizeof(double)),
+    };
+}
+
 static bool reserve_piece(struct curve *curve)
 {
     if (curve->pieces < curve->piece_room)

@@ -1,6 +1,7 @@
 /* A vector function of time, polynomial on each piece and free to jump between pieces. */
 #pragma once
 
+#include "common/arena.h"
 #include "common/error.h"
 #include "common/legendre.h"
 
@@ -36,6 +37,9 @@ static inline double curve_position(const struct curve *curve, size_t piece, dou
 
 void curve_reset(struct curve *curve, size_t width);
 void curve_release(struct curve *curve);
+
+/* A copy whose arrays are in the arena, leaving failure to arena->failed. */
+struct curve curve_copy(const struct curve *curve, struct arena *arena);
 
 /* Adds a piece that begins where the last one ended, and returns its coefficients for the caller
  * to fill, or NULL. Earlier pieces may move. */

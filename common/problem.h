@@ -172,7 +172,7 @@ enum {
 /* The job's `solver` block. A number that is 0 means `auto`, except for checkpoints. */
 struct solver {
     double rtol, atol;
-    double tolerance; /* for one step, relative to the state */
+    double tolerance; /* over the horizon, relative to the state */
     enum algorithm algorithm;
     enum stepper_kind stepper;
     enum propagator_kind propagator;

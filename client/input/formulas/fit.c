@@ -362,20 +362,6 @@ static bool measure_means(struct fit *fit)
     return !fit->has_failed;
 }
 
-static bool copy_curve(const struct curve *built, struct curve *curve, struct arena *arena,
-                       struct error *err)
-{
-    const size_t numbers = built->first[built->pieces] * built->width;
-    *curve = (struct curve){
-        .width = built->width,
-        .pieces = built->pieces,
-        .edge = arena_copy(arena, built->edge, built->pieces + 1, sizeof *built->edge),
-        .first = arena_copy(arena, built->first, built->pieces + 1, sizeof *built->first),
-        .coefficients = arena_copy(arena, built->coefficients, numbers, sizeof(double)),
-    };
-    return !arena->failed || fail_memory(err);
-}
-
 bool fit_signal(const struct signal *signal, struct curve *curve, struct arena *arena,
                 struct error *err)
 {
@@ -394,7 +380,9 @@ bool fit_signal(const struct signal *signal, struct curve *curve, struct arena *
               add_piece(&fit, 0, &built);
     while (ok && built.edge[built.pieces] < signal->duration)
         ok = add_piece(&fit, built.edge[built.pieces], &built);
-    ok = ok && copy_curve(&built, curve, arena, err);
+    if (ok)
+        *curve = curve_copy(&built, arena);
+    ok = ok && (!arena->failed || fail_memory(err));
     curve_release(&built);
     landmarks_release(&fit.landmarks);
     arena_release(&scratch);

@@ -46,7 +46,7 @@ static void read_control(struct loader *l, const struct node *key, const struct 
     struct control *control = &problem->controls[problem->control_count];
     const bool has_path = paths_find_stored(l, key, &control->path);
     for (const struct control *other = problem->controls; has_path && other < control; other++)
-        if (other->path.kind == control->path.kind && other->path.index == control->path.index)
+        if (path_equals(other->path, control->path))
             (void)loader_mistake(l, key, "`%s` is listed twice", key->text);
     read_constraints(l, map, has_path, control);
     problem->control_count += has_path;

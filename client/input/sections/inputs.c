@@ -123,16 +123,10 @@ static void *copy(struct arena *arena, const void *items, size_t count, size_t s
 
 static void copy_forcing(struct arena *arena, size_t size, struct forcing *f)
 {
-    struct curve *curve = &f->curve;
     f->shape = copy(arena, f->shape, size * f->width, sizeof(double));
     f->series.times = copy(arena, f->series.times, f->series.rows, sizeof(double));
     f->series.values = copy(arena, f->series.values, f->series.rows * f->width, sizeof(double));
-    if (curve->pieces == 0)
-        return;
-    curve->coefficients = copy(arena, curve->coefficients,
-                               curve->first[curve->pieces] * curve->width, sizeof(double));
-    curve->edge = copy(arena, curve->edge, curve->pieces + 1, sizeof *curve->edge);
-    curve->first = copy(arena, curve->first, curve->pieces + 1, sizeof *curve->first);
+    f->curve = curve_copy(&f->curve, arena);
 }
 
 static void replace(struct loader *l, struct path path, const struct node *value,

@@ -97,13 +97,11 @@ static void read_methods(struct loader *l, const struct node *map, struct solver
                                                        &stepper_names, STEPPER_AUTO);
     solver->propagator = (enum propagator_kind)loader_choice(
         l, node_get(map, "propagator"), "propagator", &propagator_names, PROPAGATOR_AUTO);
-    const enum model_kind model = l->problem->equation.kind;
-    if (algorithm && solver->algorithm == ALGORITHM_PARAEXP &&
-        (model == MODEL_BURGERS || model == MODEL_PLUGIN))
+    if (algorithm && solver->algorithm == ALGORITHM_PARAEXP && !problem_is_linear(l->problem))
         (void)loader_mistake(l, algorithm,
                              "`paraexp` needs a linear model, and `%s` is not one; use "
                              "`hybrid`, `iterative` or `serial`",
-                             names_word(&model_names, model));
+                             names_word(&model_names, l->problem->equation.kind));
 }
 
 static void read_storage(struct loader *l, const struct node *map, struct solver *solver)

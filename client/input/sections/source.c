@@ -186,7 +186,7 @@ bool source_admit(struct loader *l, const struct node *node, const struct array 
     struct equation *equation = &l->problem->equation;
     if (!array->imaginary || equation->is_complex)
         return true;
-    if (equation->kind == MODEL_BURGERS || equation->kind == MODEL_PLUGIN)
+    if (!problem_is_linear(l->problem))
         return source_refuse(l, node, "it is complex, but a `%s` model is real",
                              names_word(&model_names, equation->kind));
     equation->is_complex = l->unknowns == 0;
