@@ -28,12 +28,6 @@ void join_workers(struct world *world, size_t count)
     world_run(world, 0.01);
 }
 
-void assert_contains(const char *text, const char *part)
-{
-    if (!strstr(text, part))
-        fail_msg("'%s' does not contain '%s'", text, part);
-}
-
 struct effort assert_done(struct world *world, uint64_t job)
 {
     const struct job_status *status = errand_wait(world, job);

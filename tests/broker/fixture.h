@@ -11,7 +11,5 @@ int world_teardown(void **state);
 /* Adds workers, and waits until the broker knows them. */
 void join_workers(struct world *world, size_t count);
 
-void assert_contains(const char *text, const char *part);
-
 /* Waits for the job, which must be done and right. Returns what the work took. */
 struct effort assert_done(struct world *world, uint64_t job);

@@ -13,11 +13,7 @@ static const double latency = 0.001, longest_delay = 12;
 
 double world_random(struct world *world)
 {
-    /* SplitMix64. */
-    uint64_t z = world->random += 0x9E3779B97F4A7C15U;
-    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9U;
-    z = (z ^ (z >> 27)) * 0x94D049BB133111EBU;
-    return (double)((z ^ (z >> 31)) >> 11) * 0x1p-53;
+    return random_unit(&world->random);
 }
 
 static void enqueue(struct world *world, size_t peer, bool to_broker, struct bytes frame)

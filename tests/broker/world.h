@@ -3,14 +3,7 @@
 
 #include "broker/machine.h"
 #include "proto/worker.pb-c.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-
-/* cmocka has a `fail` of its own. */
-#undef fail
-#include <cmocka.h>
+#include "tests/testing.h"
 
 enum {
     WORLD_WORKERS = 64, /* ever; the client's route comes after theirs */

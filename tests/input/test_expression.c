@@ -1,5 +1,5 @@
 #include "client/input/formulas/range.h"
-#include "tests/input/testing.h"
+#include "tests/testing.h"
 
 #include <math.h>
 #include <string.h>

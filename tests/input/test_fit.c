@@ -1,5 +1,5 @@
 #include "client/input/formulas/fit.h"
-#include "tests/input/testing.h"
+#include "tests/testing.h"
 
 #include <math.h>
 #include <stdio.h>

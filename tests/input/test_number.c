@@ -1,6 +1,6 @@
 #include "client/input/formats/number.h"
 #include "client/input/formats/user_clock.h"
-#include "tests/input/testing.h"
+#include "tests/testing.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* The broker relies on problem_validate for what comes from the network. */
 #include "client/input/job.h"
-#include "tests/input/testing.h"
+#include "tests/testing.h"
 
 #include <math.h>
 #include <stdlib.h>

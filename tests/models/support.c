@@ -67,12 +67,6 @@ void assert_near(size_t n, const double *got, const double *wanted, double toler
     }
 }
 
-void assert_contains(const char *text, const char *part)
-{
-    if (!strstr(text, part))
-        fail_msg("\"%s\" lacks \"%s\"", text, part);
-}
-
 struct dense_pair {
     struct scene *scene;
     size_t n;

@@ -1,14 +1,8 @@
 /* Seeded data, and checks of a model against dense matrices applied by plain loops. */
 #pragma once
 
+#include "tests/testing.h"
 #include "worker/models/models.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-
-/* cmocka has a `fail` of its own. */
-#undef fail
-#include <cmocka.h>
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
@@ -31,7 +25,6 @@ struct matrix sparse_from(struct scene *scene, size_t n, const double *dense);
 struct model *open_model(struct scene *scene, const char *plugin_dir);
 
 void assert_near(size_t n, const double *got, const double *wanted, double tolerance);
-void assert_contains(const char *text, const char *part);
 
 /* Every form of the fused product, and shifted solves, in both directions. A NULL m is I. */
 void assert_acts_as(struct scene *scene, struct model *model, const double *m, const double *a);

@@ -1,5 +1,5 @@
 #include "client/output/decimal.h"
-#include "tests/input/testing.h"
+#include "tests/testing.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,6 +1,7 @@
 #include "tests/proto/samples.h"
 
 #include "common/path.h"
+#include "tests/random.h"
 
 #include <math.h>
 
@@ -10,18 +11,9 @@ struct sampler {
     struct arena *arena;
 };
 
-/* SplitMix64. */
-uint64_t sample_bits(uint64_t *seed)
-{
-    uint64_t z = *seed += 0x9e3779b97f4a7c15;
-    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
-    z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
-    return z ^ (z >> 31);
-}
-
 size_t sample_below(uint64_t *seed, size_t bound)
 {
-    return sample_bits(seed) % bound;
+    return random_bits(seed) % bound;
 }
 
 static size_t below(struct sampler *s, size_t bound)
@@ -31,7 +23,7 @@ static size_t below(struct sampler *s, size_t bound)
 
 static double fraction(struct sampler *s)
 {
-    return ((double)(sample_bits(&s->seed) >> 12) + 0.5) / 0x1p52;
+    return ((double)(random_bits(&s->seed) >> 12) + 0.5) / 0x1p52;
 }
 
 static double *numbers(struct sampler *s, size_t count, double offset)
@@ -206,11 +198,11 @@ struct share sample_share(uint64_t seed, struct problem *problem)
         .first_output = below(&s, 2),
         .output_count = outputs,
         .output = numbers(&s, 2 * outputs, 0),
-        .products = sample_bits(&s.seed),
-        .recomputed = sample_bits(&s.seed),
-        .sweeps = sample_bits(&s.seed),
+        .products = random_bits(&s.seed),
+        .recomputed = random_bits(&s.seed),
+        .sweeps = random_bits(&s.seed),
         .leverage = fraction(&s),
-        .memory_needed = sample_bits(&s.seed),
-        .memory_limit = sample_bits(&s.seed),
+        .memory_needed = random_bits(&s.seed),
+        .memory_limit = random_bits(&s.seed),
     };
 }

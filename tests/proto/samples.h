@@ -3,7 +3,6 @@
 
 #include "common/evaluation.h"
 
-uint64_t sample_bits(uint64_t *seed);
 size_t sample_below(uint64_t *seed, size_t bound);
 
 /* A valid problem. Over a few dozen seeds, every field of the format is used. */

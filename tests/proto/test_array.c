@@ -1,18 +1,11 @@
 #include "proto/array.h"
 #include "proto/shuffle.h"
 #include "tests/proto/samples.h"
+#include "tests/testing.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#undef fail
-#include <cmocka.h>
 
 enum {
     CHUNK_DOUBLES = 32768

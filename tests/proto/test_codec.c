@@ -3,18 +3,11 @@
 #include "proto/problem.pb-c.h"
 #include "proto/problem_codec.h"
 #include "tests/proto/samples.h"
+#include "tests/testing.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#undef fail
-#include <cmocka.h>
 
 enum {
     SEEDS = 100

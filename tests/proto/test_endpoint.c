@@ -1,12 +1,5 @@
 #include "proto/endpoint.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#undef fail
-#include <cmocka.h>
+#include "tests/testing.h"
 
 static void every_spelling_has_one_meaning(void **state)
 {

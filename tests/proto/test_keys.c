@@ -3,20 +3,13 @@
 #include "proto/keyring.h"
 #include "proto/line.h"
 #include "proto/peer.pb-c.h"
+#include "tests/testing.h"
 
 #include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#undef fail
-#include <cmocka.h>
 
 enum {
     PATIENCE_SECONDS = 60

@@ -1,17 +1,13 @@
 /* Every stepper and propagator against the Taylor series of the dense exponential, taken in long
  * double over steps too short for it to lose digits. */
+#include "tests/testing.h"
 #include "worker/models/models.h"
 #include "worker/numerics/march.h"
 #include "worker/numerics/propagators/spectrum.h"
 
 #include <math.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-
-#undef fail
-#include <cmocka.h>
 
 enum {
     LARGEST = 70, /* above the largest Krylov space */

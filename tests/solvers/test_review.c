@@ -1,11 +1,7 @@
 #include "broker/review.h"
+#include "tests/testing.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
 #include <string.h>
-
-#undef fail
-#include <cmocka.h>
 
 enum {
     SIZE = 1024,

@@ -1,10 +1,5 @@
+#include "tests/testing.h"
 #include "worker/algorithms/schedule.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-
-#undef fail
-#include <cmocka.h>
 
 enum {
     WINDOWS = 60,

@@ -2,13 +2,9 @@
 #pragma once
 
 #include "broker/study/study.h"
+#include "tests/testing.h"
 
 #include <math.h>
-#include <setjmp.h>
-#include <stdarg.h>
-
-#undef fail /* cmocka has one too */
-#include <cmocka.h>
 
 struct toy;
 

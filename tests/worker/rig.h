@@ -6,14 +6,10 @@
 #include "proto/gate.h"
 #include "proto/socket.h"
 #include "proto/worker.pb-c.h"
+#include "tests/testing.h"
 #include "tests/worker/toy_engine.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
 #include <unistd.h>
-
-#undef fail
-#include <cmocka.h>
 
 enum {
     RIG_WORKERS = 3,

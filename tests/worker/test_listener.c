@@ -1,11 +1,6 @@
 #include "proto/socket.h"
+#include "tests/testing.h"
 #include "worker/peers/listener.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-
-#undef fail
-#include <cmocka.h>
 
 /* The address that process `index` gives to other workers, or else why it cannot listen. */
 static void assert_outcome(const char *listen, const char *advertise, size_t index,

@@ -1,7 +1,7 @@
 #include "tests/worker/toy_engine.h"
 
 #include "common/clock.h"
-#include "tests/proto/samples.h"
+#include "tests/random.h"
 #include "worker/compute/stats.h"
 #include "worker/engine.h"
 
@@ -135,7 +135,7 @@ static bool post(const struct engine *engine, size_t partition, double x, struct
         abort();
     uint64_t seed = 0;
     for (size_t i = 0; i < toy->width; i++)
-        values[i] = i == 0 ? x : (double)sample_bits(&seed);
+        values[i] = i == 0 ? x : (double)random_bits(&seed);
     const struct address address = {(uint32_t)partition,
                                     (uint32_t)((partition + 1) % engine->partitions),
                                     tag_of(engine->stage[partition])};

@@ -1,15 +1,8 @@
-/* cmocka with the headers that it needs before it, and seeded random numbers. */
+/* Seeded random numbers, by SplitMix64. */
 #pragma once
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
 #include <stdint.h>
 
-#undef fail /* cmocka has one of its own */
-#include <cmocka.h>
-
-/* SplitMix64. */
 static inline uint64_t random_bits(uint64_t *state)
 {
     uint64_t z = *state += 0x9E3779B97F4A7C15U;
