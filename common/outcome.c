@@ -19,11 +19,11 @@ static const struct {
 
 const char *job_state_name(enum job_state state)
 {
-    static const char *const NAMES[] = {
+    static const char *const names[] = {
         [JOB_QUEUED] = "queued", [JOB_RUNNING] = "running",     [JOB_DONE] = "done",
         [JOB_FAILED] = "failed", [JOB_CANCELLED] = "cancelled",
     };
-    return NAMES[state];
+    return names[state];
 }
 
 const char *stop_reason_name(enum stop_reason reason)

@@ -11,22 +11,22 @@ enum {
     MOST_LEVELS = 12,
 };
 
-static const double STEP_RATIO = 4;
+static const double step_ratio = 4;
 /* Where J is not quadratic, the first step is this part of the control. */
-static const double FIRST_STEP = 0.1;
+static const double first_step_share = 0.1;
 /* A gradient is promised to ten times rtol; the differences' uncertainty is only an estimate. */
-static const double RTOL_MARGIN = 10, UNCERTAINTY_MARGIN = 3;
+static const double rtol_margin = 10, uncertainty_margin = 3;
 /* A random unit vector in n dimensions sees at most about this over √n of any other. */
-static const double RANDOM_SHARE = 3;
+static const double random_share = 3;
 /* Differences lose digits, so solve more accurately than the job asks, while that is cheap. */
-static const double TIGHTENING = 0.01, TIGHTEST_RTOL = 1e-8;
-static const double GROSS_ERROR = 0.1;
+static const double tightening = 0.01, tightest_rtol = 1e-8;
+static const double gross_error = 0.1;
 
 double check_rtol(const struct solver *solver)
 {
     const bool is_pinned = solver->tolerance > 0 || solver->atol > 0;
     return is_pinned ? solver->rtol
-                     : fmax(TIGHTENING * solver->rtol, fmin(solver->rtol, TIGHTEST_RTOL));
+                     : fmax(tightening * solver->rtol, fmin(solver->rtol, tightest_rtol));
 }
 
 void check_init(struct check *check, const struct problem *problem, struct arena *arena)
@@ -76,8 +76,9 @@ static double first_step(const struct check *check, const struct point *base, do
     const struct control_block block = present_block(check);
     const double size = numbers_norm(block.size, base->controls + block.first);
     const double reach = slope > 0 ? point_magnitude(base, problem) / slope : 0;
-    const double step = quadratic ? fmax(size, reach) : FIRST_STEP * (size > 0 ? size : reach);
-    return isnormal(step) ? step : FIRST_STEP;
+    const double step =
+        quadratic ? fmax(size, reach) : first_step_share * (size > 0 ? size : reach);
+    return isnormal(step) ? step : first_step_share;
 }
 
 void check_begin(struct check *check, const struct point *base, struct point *trial)
@@ -116,7 +117,7 @@ static bool add_difference(struct check *check, const struct point *base, const 
     const double noise = check->problem->solver.rtol * magnitude / step;
     double extrapolated = central, truncation = INFINITY;
     if (check->state.known > 0) {
-        extrapolated += (central - check->state.central) / (STEP_RATIO * STEP_RATIO - 1);
+        extrapolated += (central - check->state.central) / (step_ratio * step_ratio - 1);
         truncation = fabs(extrapolated - check->state.extrapolated);
     }
     if (truncation + noise < check->state.uncertainty) {
@@ -139,11 +140,11 @@ static void conclude(struct check *check, const struct point *base)
     const struct control_block block = present_block(check);
     struct comparison *comparison = &check->comparisons[check->state.done++];
     const double share =
-        comparison->along_gradient ? 1 : fmin(1, RANDOM_SHARE / sqrt((double)block.size));
+        comparison->along_gradient ? 1 : fmin(1, random_share / sqrt((double)block.size));
     const double expected = share * numbers_norm(block.size, base->gradient + block.first);
     const double allowed =
-        RTOL_MARGIN * check->problem->solver.rtol * fmax(expected, check->state.cancelled) +
-        UNCERTAINTY_MARGIN * check->state.uncertainty;
+        rtol_margin * check->problem->solver.rtol * fmax(expected, check->state.cancelled) +
+        uncertainty_margin * check->state.uncertainty;
     const double scale = fmax(fmax(expected, fabs(check->state.estimate)), allowed);
     comparison->difference = check->state.estimate;
     comparison->error = scale > 0 ? fabs(comparison->adjoint - comparison->difference) / scale : 0;
@@ -162,7 +163,7 @@ bool check_tell(struct check *check, const struct point *base, struct point *tri
     if (!solved)
         check->state.known = 0;
     if ((!solved || add_difference(check, base, trial)) && ++check->state.level < MOST_LEVELS) {
-        check->state.step /= STEP_RATIO;
+        check->state.step /= step_ratio;
         check->state.behind = false;
         place_trial(check, base, trial);
         return true;
@@ -188,7 +189,7 @@ const struct comparison *check_worst(const struct check *check)
 bool check_inconclusive(const struct check *check)
 {
     for (size_t k = 0; k < check->state.done; k++)
-        if (check->comparisons[k].allowed > GROSS_ERROR)
+        if (check->comparisons[k].allowed > gross_error)
             return true;
     return false;
 }

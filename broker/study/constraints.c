@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* A start whose norm is this close was normalised by its author, and needs no remark. */
-static const double NORM_ROUNDING = 1e-12;
+static const double norm_rounding = 1e-12;
 
 double constraints_lower(const struct control *control, size_t i)
 {
@@ -20,7 +20,7 @@ double constraints_upper(const struct control *control, size_t i)
 static bool project_on_sphere(double radius, size_t size, double *values)
 {
     double norm = numbers_norm(size, values);
-    const bool moved = fabs(norm - radius) > NORM_ROUNDING * radius;
+    const bool moved = fabs(norm - radius) > norm_rounding * radius;
     if (norm == 0) {
         numbers_random_direction(size, 1, values);
         norm = 1;

@@ -9,11 +9,11 @@
 
 /* A probe goes this fraction of a control's reach, and changes by this factor when it is repeated.
  */
-static const double PROBE_FRACTION = 0.01;
+static const double probe_fraction = 0.01;
 /* A smaller relative change of the gradient may be the solver's noise. */
-static const double VISIBLE_CHANGE = 1e-3;
+static const double visible_change = 1e-3;
 /* After a larger one, the probe may have left the region that the next step will see. */
-static const double LOCAL_CHANGE = 10;
+static const double local_change = 10;
 
 enum {
     MOST_ATTEMPTS = 6
@@ -76,7 +76,7 @@ static bool probe_next(struct curvature *curvature, const struct point *base, st
         reach = isfinite(reach) ? reach : 1;
         if (slope > 0) {
             *value = slope / reach; /* stands if no probe can be solved for */
-            curvature->state.length = PROBE_FRACTION * reach;
+            curvature->state.length = probe_fraction * reach;
             curvature->state.attempts = 0;
             curvature->state.factor = 1;
             curvature->state.measured = INFINITY;
@@ -119,25 +119,25 @@ static double measure(struct curvature *curvature, const struct point *base,
     const double distance = numbers_norm(block.size, difference);
 
     if (distance == 0)
-        return 1 / PROBE_FRACTION;
+        return 1 / probe_fraction;
 
-    const double estimate = fmax(change, VISIBLE_CHANGE * slope) / distance;
-    const bool has_fallen = estimate <= curvature->state.measured / LOCAL_CHANGE;
+    const double estimate = fmax(change, visible_change * slope) / distance;
+    const bool has_fallen = estimate <= curvature->state.measured / local_change;
     curvature->state.measured = fmin(curvature->state.measured, estimate);
     /* On a sphere, no step is longer than the radius. */
     const double least = control->norm > 0 ? slope / control->norm : 0;
     curvature->values[curvature->state.control] = fmax(curvature->state.measured, least);
 
     const bool is_confined = distance < curvature->state.length / 2;
-    if (change < VISIBLE_CHANGE * slope && !is_confined)
-        return 1 / PROBE_FRACTION;
-    return change > LOCAL_CHANGE * slope && has_fallen ? PROBE_FRACTION : 1;
+    if (change < visible_change * slope && !is_confined)
+        return 1 / probe_fraction;
+    return change > local_change * slope && has_fallen ? probe_fraction : 1;
 }
 
 bool curvature_tell(struct curvature *curvature, const struct point *base, struct point *trial,
                     bool solved)
 {
-    const double factor = solved ? measure(curvature, base, trial) : PROBE_FRACTION;
+    const double factor = solved ? measure(curvature, base, trial) : probe_fraction;
     const bool turns_back = curvature->state.factor != 1 && factor != curvature->state.factor;
     if (factor != 1 && !turns_back && ++curvature->state.attempts < MOST_ATTEMPTS) {
         curvature->state.factor = factor;

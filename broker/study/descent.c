@@ -6,9 +6,9 @@
 #include <string.h>
 
 /* The usual constants of Armijo's rule and of safeguarded backtracking. */
-static const double SUFFICIENT_DECREASE = 1e-4, SHORTEST_CUT = 0.1, LONGEST_CUT = 0.5;
+static const double sufficient_decrease = 1e-4, shortest_cut = 0.1, longest_cut = 0.5;
 /* Where the last step found no positive curvature, the next tries this much further. */
-static const double GROWTH = 4;
+static const double growth = 4;
 
 struct descent {
     double length; /* the trial is z − length · gradient, projected */
@@ -73,14 +73,14 @@ static enum search_reply descent_step(struct search *search)
     }
 
     const double change = search->value - descent->value;
-    if (change > SUFFICIENT_DECREASE * slope) {
+    if (change > sufficient_decrease * slope) {
         const double parabola_minimum = -slope / (2 * (change - slope));
-        descent->length *= fmin(fmax(parabola_minimum, SHORTEST_CUT), LONGEST_CUT);
+        descent->length *= fmin(fmax(parabola_minimum, shortest_cut), longest_cut);
         return propose(search);
     }
     /* Taking the long and the short step in turn breaks the zigzag of steepest descent. */
     const bool takes_long = descent->accepted++ % 2 == 1;
-    descent->length = sy > 0 ? (takes_long ? ss / sy : sy / yy) : GROWTH * descent->length;
+    descent->length = sy > 0 ? (takes_long ? ss / sy : sy / yy) : growth * descent->length;
     descent->searching = false;
     return SEARCH_ACCEPTED;
 }

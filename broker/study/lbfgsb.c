@@ -103,15 +103,15 @@ static enum search_reply lbfgsb_step(struct search *search)
 
 static enum search_reply lbfgsb_start(struct search *search)
 {
-    static const int BOUND_KINDS[2][2] = {{0, 3}, {1, 2}}; /* by [has lower][has upper] */
-    static const char START[] = {'S', 'T', 'A', 'R', 'T'};
+    static const int kind_codes[2][2] = {{0, 3}, {1, 2}}; /* by [has lower][has upper] */
+    static const char start[] = {'S', 'T', 'A', 'R', 'T'};
     struct lbfgsb *state = search->memory;
     memset(state, 0, memory_bytes(search->size));
     int *kinds = integers(search) + 3 * search->size;
     for (size_t i = 0; i < search->size; i++)
-        kinds[i] = BOUND_KINDS[search->lower[i] > -INFINITY][search->upper[i] < INFINITY];
+        kinds[i] = kind_codes[search->lower[i] > -INFINITY][search->upper[i] < INFINITY];
     memset(state->task, ' ', TEXT_SIZE);
-    memcpy(state->task, START, sizeof START);
+    memcpy(state->task, start, sizeof start);
 
     /* Its first request is for the start itself, which is filled in already. */
     return lbfgsb_step(search) == SEARCH_TRIAL ? lbfgsb_step(search) : SEARCH_LOST;

@@ -20,13 +20,13 @@ enum {
 };
 
 /* New units cost the method its memory, which pays only if the curvatures have drifted this far. */
-static const double WORST_IMBALANCE = 100;
+static const double worst_imbalance = 100;
 /* A decrease of this many times rtol is safe from the solver's error. */
-static const double SAFE_DECREASE = 1000;
+static const double safe_decrease = 1000;
 /* A rise of this many times the expected decrease is too steep for interpolation. */
-static const double WALL_RISE = 1e12;
+static const double wall_rise = 1e12;
 /* A control that tends to zero has its steps measured against this part of its first size. */
-static const double VANISHED = 1e-3;
+static const double vanished = 1e-3;
 
 enum activity {
     ACTIVITY_SCALING,   /* measuring curvatures, to start the method */
@@ -171,7 +171,7 @@ static void accept(struct optimizer *optimizer, const struct point *point, struc
         const double length = numbers_norm(block.size, step + block.first);
         const double size = numbers_norm(block.size, point->controls + block.first);
         if (length > 0)
-            movement = fmax(movement, length / fmax(size, VANISHED * optimizer->first_sizes[c]));
+            movement = fmax(movement, length / fmax(size, vanished * optimizer->first_sizes[c]));
     }
     advance->accepted = true;
     advance->step = numbers_norm(optimizer->search.size, step);
@@ -245,7 +245,7 @@ static void after_probe(struct optimizer *optimizer, bool solved, struct advance
     if (curvature_tell(&optimizer->curvature, optimizer->best, optimizer->trial, solved))
         return;
     if (optimizer->state.activity == ACTIVITY_REVIEWING && !optimizer->state.forgetful &&
-        scaling_imbalance(&optimizer->scaling, optimizer->curvature.values) <= WORST_IMBALANCE)
+        scaling_imbalance(&optimizer->scaling, optimizer->curvature.values) <= worst_imbalance)
         begin_search(optimizer, optimizer->method->step(&optimizer->search), advance);
     else
         start_method(optimizer, advance);
@@ -288,7 +288,7 @@ static void after_trial(struct optimizer *optimizer, bool solved, struct advance
     optimizer->state.trials++;
     optimizer->state.failures += !solved;
     const double rise = trial->objective - optimizer->best->objective;
-    if (solved && rise <= WALL_RISE * linear_decrease(optimizer))
+    if (solved && rise <= wall_rise * linear_decrease(optimizer))
         scaling_report(&optimizer->scaling, trial, &optimizer->search);
     else
         report_wall(optimizer);
@@ -356,5 +356,5 @@ bool optimizer_tolerates_noise(const struct optimizer *optimizer)
     const double error =
         optimizer->problem->solver.rtol * point_magnitude(optimizer->best, optimizer->problem);
     return optimizer->state.activity == ACTIVITY_SEARCHING && optimizer->state.trials == 0 &&
-           optimizer->state.promise > SAFE_DECREASE * error;
+           optimizer->state.promise > safe_decrease * error;
 }

@@ -15,7 +15,7 @@ enum {
 };
 
 /* Its multiples spread evenly, and do not fall in step with the rows of a grid. */
-static const double GOLDEN_FRACTION = 0.6180339887498949;
+static const double golden_fraction = 0.6180339887498949;
 
 static double *even_times(double duration, size_t count, struct arena *arena)
 {
@@ -29,7 +29,7 @@ static double *even_times(double duration, size_t count, struct arena *arena)
 static size_t choose_row(const struct term *term, size_t first, size_t count, size_t turn)
 {
     const struct series *series = &term->series;
-    size_t chosen = first + (size_t)(fmod((double)turn * GOLDEN_FRACTION, 1) * (double)count);
+    size_t chosen = first + (size_t)(fmod((double)turn * golden_fraction, 1) * (double)count);
     double largest = 0;
     for (size_t k = 0; term->target == TARGET_SERIES && k < series->rows; k++) {
         for (size_t row = first; row < first + count; row++) {

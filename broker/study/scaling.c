@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* A step that was aimed at a bound may miss it by this much, relative to where it began. */
-static const double BOUND_ROUNDING = 4 * DBL_EPSILON;
+static const double bound_rounding = 4 * DBL_EPSILON;
 
 void scaling_init(struct scaling *scaling, const struct problem *problem, struct arena *arena)
 {
@@ -67,7 +67,7 @@ void scaling_place(const struct scaling *scaling, const double *controls, struct
 
 static double snap(double value, double from, double bound)
 {
-    return fabs(value - bound) <= BOUND_ROUNDING * fabs(from) ? bound : value;
+    return fabs(value - bound) <= bound_rounding * fabs(from) ? bound : value;
 }
 
 void scaling_controls(const struct scaling *scaling, const struct search *search,

@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* Changes with the meaning or the layout of anything that is enrolled. */
-static const char VERSION[16] = "paradj study 1";
+static const char version[16] = "paradj study 1";
 
 void snapshot_bytes(struct snapshot *snapshot, void *memory, size_t size)
 {
@@ -38,13 +38,13 @@ bool snapshot_begin_save(struct snapshot *snapshot, size_t size, struct error *e
 {
     *snapshot = (struct snapshot){
         .mode = SNAPSHOT_SAVE,
-        .saved = malloc(sizeof VERSION + size + sizeof(uint64_t)),
-        .size = sizeof VERSION + size,
-        .used = sizeof VERSION,
+        .saved = malloc(sizeof version + size + sizeof(uint64_t)),
+        .size = sizeof version + size,
+        .used = sizeof version,
     };
     if (!snapshot->saved)
         return fail_memory(err);
-    memcpy(snapshot->saved, VERSION, sizeof VERSION);
+    memcpy(snapshot->saved, version, sizeof version);
     return true;
 }
 
@@ -60,13 +60,13 @@ bool snapshot_begin_restore(struct snapshot *snapshot, const void *bytes, size_t
                             struct error *err)
 {
     uint64_t checksum = 0;
-    if (size < sizeof VERSION + sizeof checksum || memcmp(bytes, VERSION, sizeof VERSION) != 0)
+    if (size < sizeof version + sizeof checksum || memcmp(bytes, version, sizeof version) != 0)
         return fail(err, ERROR_SYSTEM, "the job was saved by another version of paradj");
     *snapshot = (struct snapshot){
         .mode = SNAPSHOT_RESTORE,
         .restored = bytes,
         .size = size - sizeof checksum,
-        .used = sizeof VERSION,
+        .used = sizeof version,
     };
     memcpy(&checksum, snapshot->restored + snapshot->size, sizeof checksum);
     return checksum == checksum_of(bytes, snapshot->size) ||

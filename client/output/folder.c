@@ -14,14 +14,14 @@
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
-static const char LIST[] = ".paradj-files", LIST_HEADING[] = "paradj files 1";
-static const char STAGING[] = ".paradj-staging";
+static const char list_name[] = ".paradj-files", list_heading[] = "paradj files 1";
+static const char staging_name[] = ".paradj-staging";
 
 /* The first marks a folder as complete. */
-static const char *const FIXED_NAMES[] = {"result.json", "history.csv", "state.npy",
+static const char *const fixed_names[] = {"result.json", "history.csv", "state.npy",
                                           "times.npy",   "report.json", "report.html"};
-static const char *const SUBFOLDERS[] = {"gradient", "control", "start"};
-static const char *const CONTROL_NAMES[] = {"initial.npy", "forcing.*.shape.npy",
+static const char *const subfolders[] = {"gradient", "control", "start"};
+static const char *const control_names[] = {"initial.npy", "forcing.*.shape.npy",
                                             "forcing.*.signal.npy", "forcing.*.signal.csv",
                                             "model.parameters.*.npy"};
 
@@ -61,8 +61,8 @@ static void find_controls(int directory, const char *subfolder, struct names *na
     for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
         char text[PATH_MAX];
         (void)snprintf(text, sizeof text, "%s/%s", subfolder, entry->d_name);
-        for (size_t k = 0; k < COUNT(CONTROL_NAMES); k++)
-            if (fnmatch(CONTROL_NAMES[k], entry->d_name, 0) == 0)
+        for (size_t k = 0; k < COUNT(control_names); k++)
+            if (fnmatch(control_names[k], entry->d_name, 0) == 0)
                 add_name(names, text);
     }
     (void)closedir(listing);
@@ -71,23 +71,23 @@ static void find_controls(int directory, const char *subfolder, struct names *na
 static void find_results(int directory, struct names *names)
 {
     struct stat status;
-    for (size_t k = 0; k < COUNT(FIXED_NAMES); k++)
-        if (fstatat(directory, FIXED_NAMES[k], &status, AT_SYMLINK_NOFOLLOW) == 0)
-            add_name(names, FIXED_NAMES[k]);
-    for (size_t k = 0; k < COUNT(SUBFOLDERS); k++)
-        find_controls(directory, SUBFOLDERS[k], names);
+    for (size_t k = 0; k < COUNT(fixed_names); k++)
+        if (fstatat(directory, fixed_names[k], &status, AT_SYMLINK_NOFOLLOW) == 0)
+            add_name(names, fixed_names[k]);
+    for (size_t k = 0; k < COUNT(subfolders); k++)
+        find_controls(directory, subfolders[k], names);
 }
 
 static void read_list(int directory, struct names *names)
 {
-    const int descriptor = openat(directory, LIST, O_RDONLY | O_CLOEXEC);
+    const int descriptor = openat(directory, list_name, O_RDONLY | O_CLOEXEC);
     FILE *file = descriptor >= 0 ? fdopen(descriptor, "r") : NULL;
     if (!file)
         return;
     char line[PATH_MAX];
     while (fgets(line, sizeof line, file)) {
         line[strcspn(line, "\r\n")] = '\0';
-        if (strcmp(line, LIST_HEADING) != 0)
+        if (strcmp(line, list_heading) != 0)
             add_name(names, line);
     }
     (void)fclose(file);
@@ -101,14 +101,14 @@ static bool refuse(const char *path, enum error_kind kind, struct error *err)
 /* Anything that would be overwritten, or taken for a result, must be ours. */
 static bool check_contents(int directory, const char *path, struct error *err)
 {
-    for (size_t k = 0; k < COUNT(SUBFOLDERS); k++) {
+    for (size_t k = 0; k < COUNT(subfolders); k++) {
         struct stat status;
-        if (fstatat(directory, SUBFOLDERS[k], &status, 0) == 0 &&
-            (!S_ISDIR(status.st_mode) || faccessat(directory, SUBFOLDERS[k], W_OK | X_OK, 0) != 0))
+        if (fstatat(directory, subfolders[k], &status, 0) == 0 &&
+            (!S_ISDIR(status.st_mode) || faccessat(directory, subfolders[k], W_OK | X_OK, 0) != 0))
             return fail(err, ERROR_INPUT,
                         "%s/%s is not a folder that can be written to; move it, or choose "
                         "another output folder",
-                        path, SUBFOLDERS[k]);
+                        path, subfolders[k]);
     }
     struct names present = {0}, ours = {0};
     find_results(directory, &present);
@@ -128,7 +128,7 @@ static bool check_contents(int directory, const char *path, struct error *err)
 /* Removes every result, result.json first, and the subfolders if that empties them. */
 static bool remove_results(int directory)
 {
-    if (unlinkat(directory, FIXED_NAMES[0], 0) != 0 && errno != ENOENT)
+    if (unlinkat(directory, fixed_names[0], 0) != 0 && errno != ENOENT)
         return false;
     struct names names = {0};
     find_results(directory, &names);
@@ -136,14 +136,14 @@ static bool remove_results(int directory)
     for (const struct name *name = names.first; ok && name; name = name->next)
         ok = unlinkat(directory, name->text, 0) == 0;
     arena_release(&names.arena);
-    for (size_t k = 0; ok && k < COUNT(SUBFOLDERS); k++)
-        (void)unlinkat(directory, SUBFOLDERS[k], AT_REMOVEDIR);
+    for (size_t k = 0; ok && k < COUNT(subfolders); k++)
+        (void)unlinkat(directory, subfolders[k], AT_REMOVEDIR);
     return ok;
 }
 
 static int open_staging(int directory)
 {
-    return openat(directory, STAGING, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    return openat(directory, staging_name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
 }
 
 static void remove_staging(int directory)
@@ -152,9 +152,9 @@ static void remove_staging(int directory)
     if (staging < 0)
         return;
     (void)remove_results(staging);
-    (void)unlinkat(staging, LIST, 0);
+    (void)unlinkat(staging, list_name, 0);
     (void)close(staging);
-    (void)unlinkat(directory, STAGING, AT_REMOVEDIR);
+    (void)unlinkat(directory, staging_name, AT_REMOVEDIR);
 }
 
 bool folder_join(char joined[PATH_MAX], const char *folder, const char *name, struct error *err)
@@ -184,7 +184,7 @@ static bool open_folder(struct folder *folder, size_t *first_made, struct error 
     folder->descriptor = -1;
     if (!path[0])
         return fail(err, ERROR_INPUT, "the output folder's name is empty");
-    if (!folder_join(folder->staging, path, STAGING, err))
+    if (!folder_join(folder->staging, path, staging_name, err))
         return false;
     if (make_folders(folder->staging, first_made))
         folder->descriptor = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -196,7 +196,8 @@ static bool open_folder(struct folder *folder, size_t *first_made, struct error 
         continue;
     remove_staging(folder->descriptor);
     if ((folder->purpose == FOLDER_AMEND || check_contents(folder->descriptor, path, err)) &&
-        (mkdirat(folder->descriptor, STAGING, ACCESSPERMS) == 0 || refuse(path, ERROR_INPUT, err)))
+        (mkdirat(folder->descriptor, staging_name, ACCESSPERMS) == 0 ||
+         refuse(path, ERROR_INPUT, err)))
         return true;
     folder_close(folder);
     return false;
@@ -260,7 +261,7 @@ bool folder_add(struct folder *folder, const char *name, folder_writer *write, c
 static bool write_list(FILE *file, const void *content, struct error *err)
 {
     const struct names *names = content;
-    (void)fprintf(file, "%s\n", LIST_HEADING);
+    (void)fprintf(file, "%s\n", list_heading);
     for (const struct name *name = names->first; name; name = name->next)
         if (!has_name(&(struct names){.first = name->next}, name->text))
             (void)fprintf(file, "%s\n", name->text);
@@ -274,8 +275,8 @@ static bool update_list(struct folder *folder, int staging, struct error *err)
     if (folder->purpose == FOLDER_AMEND)
         read_list(folder->descriptor, &names);
     find_results(staging, &names);
-    const bool ok = folder_add(folder, LIST, write_list, &names, err) &&
-                    (renameat(staging, LIST, folder->descriptor, LIST) == 0 ||
+    const bool ok = folder_add(folder, list_name, write_list, &names, err) &&
+                    (renameat(staging, list_name, folder->descriptor, list_name) == 0 ||
                      refuse(folder->path, ERROR_SYSTEM, err));
     arena_release(&names.arena);
     return ok;

@@ -10,10 +10,10 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "numbers are written as they are held");
 
-static const char MAGIC[] = {'\x93', 'N', 'U', 'M', 'P', 'Y', 1, 0};
+static const char magic[] = {'\x93', 'N', 'U', 'M', 'P', 'Y', 1, 0};
 
 enum {
-    PREAMBLE = sizeof MAGIC + 2, /* with the header's length */
+    PREAMBLE = sizeof magic + 2, /* with the header's length */
     ALIGNMENT = 64,
     HEADER_ROOM = 256,
 };
@@ -42,7 +42,7 @@ void npy_write_header(FILE *file, const struct npy_form *form)
         snprintf(header, sizeof header, "{'descr': '%s', 'fortran_order': False, 'shape': %s, }",
                  form->is_complex ? "<c16" : "<f8", shape);
     const int padded = (PREAMBLE + length + ALIGNMENT) / ALIGNMENT * ALIGNMENT - PREAMBLE;
-    (void)fwrite(MAGIC, 1, sizeof MAGIC, file);
+    (void)fwrite(magic, 1, sizeof magic, file);
     (void)fprintf(file, "%c%c%-*s\n", padded % 256, padded / 256, padded - 1, header);
 }
 
@@ -63,20 +63,20 @@ static bool parse_shape(const char *at, size_t most, struct npy_form *form)
 
 static bool parse(struct npy_view *view)
 {
-    static const char SHAPE[] = "'shape': (";
+    static const char shape_key[] = "'shape': (";
     const unsigned char *bytes = view->mapping;
     const size_t length = bytes[PREAMBLE - 2] + 256U * bytes[PREAMBLE - 1];
     const size_t offset = PREAMBLE + length;
-    if (memcmp(bytes, MAGIC, sizeof MAGIC) != 0 || length >= HEADER_ROOM ||
+    if (memcmp(bytes, magic, sizeof magic) != 0 || length >= HEADER_ROOM ||
         offset > view->mapping_size || offset % sizeof(double) != 0)
         return false;
     char header[HEADER_ROOM] = {0};
     memcpy(header, bytes + PREAMBLE, length);
-    const char *shape = strstr(header, SHAPE);
+    const char *shape = strstr(header, shape_key);
     view->form.is_complex = strstr(header, "'<c16'") != NULL;
     view->values = (const double *)view->mapping + offset / sizeof(double);
     return (view->form.is_complex || strstr(header, "'<f8'")) && strstr(header, "False") && shape &&
-           parse_shape(shape + strlen(SHAPE), view->mapping_size, &view->form) &&
+           parse_shape(shape + strlen(shape_key), view->mapping_size, &view->form) &&
            npy_form_doubles(&view->form) * sizeof(double) == view->mapping_size - offset;
 }
 

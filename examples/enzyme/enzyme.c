@@ -22,14 +22,14 @@ enum {
     CONVERT
 };
 
-static const double DIFFUSIVITY[SPECIES] = {0.02, 0.002, 0.002};
+static const double diffusivity[SPECIES] = {0.02, 0.002, 0.002};
 
 /* Far enough below zero that only a step too long gets there. */
-static const double LOWEST_CONCENTRATION = -0.01;
+static const double lowest_concentration = -0.01;
 
 static double hopping(size_t species, size_t n)
 {
-    return DIFFUSIVITY[species] * (double)(n * n);
+    return diffusivity[species] * (double)(n * n);
 }
 
 /* out = D ∂x² x, which is its own transpose. */
@@ -72,7 +72,7 @@ static void add_reactions(const struct paradj_point *at, const double *rates, do
 static enum paradj_status rhs(const struct paradj_point *at, double *out)
 {
     for (size_t i = 0; i < at->size; i++) {
-        if (at->q[i] < LOWEST_CONCENTRATION) {
+        if (at->q[i] < lowest_concentration) {
             (void)snprintf(at->message, PARADJ_MESSAGE_SIZE, "a concentration is negative");
             return PARADJ_SMALLER_STEP;
         }

@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* Rows shorter than, as long as and longer than a register of each instruction set. */
-static const size_t GRIDS[][2] = {{1, 1}, {2, 2}, {1, 5},  {3, 4},  {4, 3}, {5, 1},
+static const size_t grids[][2] = {{1, 1}, {2, 2}, {1, 5},  {3, 4},  {4, 3}, {5, 1},
                                   {8, 3}, {9, 2}, {16, 3}, {19, 4}, {32, 3}};
 
 /* -u ∂x - v ∂y + D ∇² as a dense matrix, for each field, straight from the definition. */
@@ -90,8 +90,8 @@ static void advection_diffusion_acts_as_its_definition(void **state)
 {
     const double values[][2] = {{0.7, 0.3}, {-2, 0}, {0, 1}};
     struct error err;
-    for (size_t k = 0; k < COUNT(GRIDS); k++) {
-        struct model *model = on_grid(*state, MODEL_ADVECTION_DIFFUSION, GRIDS[k], 1 + k % 2);
+    for (size_t k = 0; k < COUNT(grids); k++) {
+        struct model *model = on_grid(*state, MODEL_ADVECTION_DIFFUSION, grids[k], 1 + k % 2);
         for (size_t v = 0; v < COUNT(values); v++) {
             const double *a = advection(*state, values[v][0], values[v][1]);
             assert_true(model->operations->set_parameters(model, values[v], &err));
@@ -165,8 +165,8 @@ static void assert_burgers_at(struct scene *scene, struct model *model, double d
 
 static void burgers_acts_as_its_definition_and_its_differences(void **state)
 {
-    for (size_t k = 0; k < COUNT(GRIDS); k++) {
-        struct model *model = on_grid(*state, MODEL_BURGERS, GRIDS[k], 2);
+    for (size_t k = 0; k < COUNT(grids); k++) {
+        struct model *model = on_grid(*state, MODEL_BURGERS, grids[k], 2);
         assert_burgers_at(*state, model, 0.2);
         assert_burgers_at(*state, model, 0);
         model->operations->destroy(model);

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-static const size_t SIZES[] = {1, 2, 7, 8, 21, 64, 75};
+static const size_t sizes[] = {1, 2, 7, 8, 21, 64, 75};
 
 /* About a tenth full off the diagonal. */
 static double *scattered(struct scene *scene, size_t n, double diagonal, bool symmetric)
@@ -58,8 +58,8 @@ static void assert_model(struct scene *scene, size_t n, const double *m, const d
 
 static void every_kind_of_pair_acts_as_its_dense_matrices(void **state)
 {
-    for (size_t k = 0; k < COUNT(SIZES); k++) {
-        const size_t n = SIZES[k];
+    for (size_t k = 0; k < COUNT(sizes); k++) {
+        const size_t n = sizes[k];
         double *diagonal = zeros(*state, n * n);
         double *reversal = zeros(*state, n * n);
         for (size_t i = 0; i < n; i++) {

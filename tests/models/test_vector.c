@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const size_t LENGTHS[] = {0, 1, 2, 3, 7, 8, 9, 12, 31, 32, 33, 63, 101};
+static const size_t lengths[] = {0, 1, 2, 3, 7, 8, 9, 12, 31, 32, 33, 63, 101};
 
 static double plain_dot(size_t n, const double *x, const double *y)
 {
@@ -29,8 +29,8 @@ static void the_environment_lowers_the_instruction_set(void **state)
 
 static void updates_match_plain_loops_and_stop_at_the_end(void **state)
 {
-    for (size_t k = 0; k < COUNT(LENGTHS); k++) {
-        const size_t n = LENGTHS[k];
+    for (size_t k = 0; k < COUNT(lengths); k++) {
+        const size_t n = lengths[k];
         const double *x = randoms(*state, n + 1);
         const double *w = randoms(*state, n + 1);
         double *y = randoms(*state, n + 1);
@@ -46,8 +46,8 @@ static void updates_match_plain_loops_and_stop_at_the_end(void **state)
 
 static void dots_match_plain_loops(void **state)
 {
-    for (size_t k = 0; k < COUNT(LENGTHS); k++) {
-        const size_t n = LENGTHS[k];
+    for (size_t k = 0; k < COUNT(lengths); k++) {
+        const size_t n = lengths[k];
         for (size_t count = 0; count < 10; count++) {
             const struct block v = {randoms(*state, count * (n + 1)), count, n + 1};
             const double *x = randoms(*state, n + 1);
@@ -107,10 +107,10 @@ static void assert_combination(struct scene *scene, size_t n, size_t from, size_
 static void combinations_match_plain_loops(void **state)
 {
     const size_t depths[] = {0, 1, 5, 33, 70};
-    for (size_t k = 0; k < COUNT(LENGTHS); k++) {
+    for (size_t k = 0; k < COUNT(lengths); k++) {
         for (size_t d = 0; d < COUNT(depths); d++) {
             for (size_t to = 1; to <= 13; to++)
-                assert_combination(*state, LENGTHS[k], depths[d], to, (k + d) % 2 == 0);
+                assert_combination(*state, lengths[k], depths[d], to, (k + d) % 2 == 0);
         }
     }
 }
@@ -118,8 +118,8 @@ static void combinations_match_plain_loops(void **state)
 static void work_on_a_support_equals_work_on_the_whole(void **state)
 {
     struct scene *scene = *state;
-    for (size_t k = 0; k < 3 * COUNT(LENGTHS); k++) {
-        const size_t n = LENGTHS[k / 3];
+    for (size_t k = 0; k < 3 * COUNT(lengths); k++) {
+        const size_t n = lengths[k / 3];
         const struct block v = {zeros(scene, 3 * (n + 1)), 1 + k % 3, n + 1};
         for (size_t j = 0; j < v.count; j++) {
             block_vector(v, j)[n] = 1; /* beyond the end */

@@ -140,8 +140,8 @@ static struct model_costs costs(struct model *model, bool with_solves)
     .parameter_gradient = parameter_gradient, .product = product, .shifted_solve = shifted_solve,  \
     .costs = costs
 
-static const struct model_operations WITHOUT_MASS = {COMMON_OPERATIONS};
-static const struct model_operations WITH_MASS = {
+static const struct model_operations without_mass = {COMMON_OPERATIONS};
+static const struct model_operations with_mass = {
     COMMON_OPERATIONS,
     .mass_product = apply_mass,
     .mass_solve = solve_mass,
@@ -183,7 +183,7 @@ struct model *linear_new(const struct equation *equation, struct error *err)
 {
     const bool has_mass = equation->mass.rows > 0;
     const struct model head = {
-        .operations = has_mass ? &WITH_MASS : &WITHOUT_MASS,
+        .operations = has_mass ? &with_mass : &without_mass,
         .size = equation->size,
         .is_linear = true,
     };

@@ -21,11 +21,11 @@ static const char *part_name(size_t part, size_t parts)
 /* A chart that holds the picture's bounds, and no curve yet. */
 static struct chart begin_chart(const struct picture *picture, const char *title, struct axis x)
 {
-    static const char *const BOUNDS[] = {"lower", "upper"};
+    static const char *const bounds[] = {"lower", "upper"};
     struct chart chart = {.title = title, .x = x, .y = picture->scale};
-    for (size_t k = 0; k < sizeof BOUNDS / sizeof *BOUNDS; k++)
-        if (!isnan(page_number(picture->control, BOUNDS[k])))
-            chart.bounds[chart.bound_count++] = page_number(picture->control, BOUNDS[k]);
+    for (size_t k = 0; k < sizeof bounds / sizeof *bounds; k++)
+        if (!isnan(page_number(picture->control, bounds[k])))
+            chart.bounds[chart.bound_count++] = page_number(picture->control, bounds[k]);
     return chart;
 }
 

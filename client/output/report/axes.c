@@ -8,13 +8,13 @@ enum {
 };
 
 /* A range narrower than this part of its values is labelled as an offset and a remainder. */
-static const double NARROW = 1e-3;
+static const double narrow = 1e-3;
 
 /* An axis with a tick outside these sizes has all its ticks written with exponents. */
-static const double LEAST_PLAIN = 1e-3, MOST_PLAIN = 99999;
+static const double least_plain = 1e-3, most_plain = 99999;
 
 /* Keeps rounding from losing a tick at the end of an axis, or from lowering an exponent. */
-static const double SLACK = 1e-9;
+static const double slack = 1e-9;
 
 struct ticks {
     size_t count;
@@ -83,7 +83,7 @@ static double tick_spacing(double range, bool is_whole)
 static double offset_of(const struct axis *axis)
 {
     const double range = axis->high - axis->low;
-    if (axis->is_logarithmic || range >= NARROW * fabs(axis->low))
+    if (axis->is_logarithmic || range >= narrow * fabs(axis->low))
         return 0;
     const double unit = pow(10, ceil(log10(range)));
     return floor(axis->low / unit) * unit;
@@ -92,7 +92,7 @@ static double offset_of(const struct axis *axis)
 static void add_tick(struct ticks *ticks, double place, double value)
 {
     ticks->items[ticks->count++] = (struct tick){place, value};
-    if (value != 0 && (fabs(value) < LEAST_PLAIN * (1 - SLACK) || fabs(value) > MOST_PLAIN))
+    if (value != 0 && (fabs(value) < least_plain * (1 - slack) || fabs(value) > most_plain))
         ticks->need_exponents = true;
 }
 
@@ -106,8 +106,8 @@ static struct ticks choose_ticks(const struct axis *axis)
                                           : tick_spacing(high - low, axis->is_whole);
     struct ticks ticks = {0};
     for (int k = 0; k <= MOST_INTERVALS; k++) {
-        const double tick = (ceil(low / spacing - SLACK) + k) * spacing;
-        if (tick <= high + SLACK * spacing)
+        const double tick = (ceil(low / spacing - slack) + k) * spacing;
+        if (tick <= high + slack * spacing)
             add_tick(&ticks, (tick - low) / (high - low), is_logarithmic ? pow(10, tick) : tick);
         const double between = tick - 1 + log10(3);
         if (is_logarithmic && high - low < FEW_DECADES && between >= low && between <= high)
@@ -130,7 +130,7 @@ static void draw_tick(struct page *page, bool is_x, struct tick tick, bool has_e
                    "<text class=y y=%.2f%% x=-5 dy=4>",
                    percent, percent, percent);
     const double exponent =
-        has_exponent && tick.value != 0 ? floor(log10(fabs(tick.value)) + SLACK) : 0;
+        has_exponent && tick.value != 0 ? floor(log10(fabs(tick.value)) + slack) : 0;
     page_print(page, "%.5g", tick.value / pow(10, exponent) + 0.0); /* never -0 */
     if (exponent != 0)
         page_print(page, "e%.0f", exponent);

@@ -7,17 +7,17 @@ enum {
     FEW_DOTS = 20,      /* have room to be large, so that a curve through them does not hide them */
 };
 
-static const double MARGIN = 0.05; /* of the range, above and below */
+static const double margin = 0.05; /* of the range, above and below */
 
-static const double BOUND_REACH = 3; /* ranges of the curves, beyond them */
+static const double bound_reach = 3; /* ranges of the curves, beyond them */
 
 /* Stands for the bounds in the key. */
-static const struct line BOUND = {
+static const struct line bound_line = {
     .label = "bound", .count = 2, .stroke = STROKE_DASHED, .colour = CHART_GREY};
 
 static const char *style_of(const struct line *line)
 {
-    static const char *const STYLES[] = {
+    static const char *const styles[] = {
         [STROKE_SOLID] = "solid",
         [STROKE_DASHED] = "dashed",
         [STROKE_DOTS] = "dots",
@@ -25,7 +25,7 @@ static const char *style_of(const struct line *line)
     };
     if (line->count == 1 || (line->stroke == STROKE_DOTS && line->count <= FEW_DOTS))
         return "discs";
-    return STYLES[line->stroke];
+    return styles[line->stroke];
 }
 
 static double x_of(const struct line *line, size_t k)
@@ -88,7 +88,7 @@ static void draw_key(struct page *page, const struct line *line)
 /* Whether a bound can be shown without flattening the curves. */
 static bool is_near(const struct axis *axis, double bound)
 {
-    const double reach = BOUND_REACH * (axis->high - axis->low);
+    const double reach = bound_reach * (axis->high - axis->low);
     return reach == 0 || (bound >= axis->low - reach && bound <= axis->high + reach);
 }
 
@@ -110,8 +110,8 @@ void chart_draw(struct page *page, const struct chart *chart)
         if (is_near(&frame.y, chart->bounds[k]))
             bounds[bound_count++] = chart->bounds[k];
     axis_include_all(&frame.y, bounds, bound_count, 1);
-    axis_pad(&frame.x, MARGIN / 3);
-    axis_pad(&frame.y, MARGIN);
+    axis_pad(&frame.x, margin / 3);
+    axis_pad(&frame.y, margin);
 
     axes_open(page, &frame);
     for (size_t k = 0; k < bound_count; k++)
@@ -124,6 +124,6 @@ void chart_draw(struct page *page, const struct chart *chart)
     for (size_t i = 0; i < chart->count; i++)
         draw_key(page, &chart->lines[i]);
     if (bound_count > 0)
-        draw_key(page, &BOUND);
+        draw_key(page, &bound_line);
     axes_close(page);
 }

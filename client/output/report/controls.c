@@ -143,10 +143,10 @@ static void draw_control(struct page *page, const json_t *control)
 
 static void list_parameter(struct page *page, const json_t *control)
 {
-    static const char PREFIX[] = "model.parameters.";
+    static const char prefix[] = "model.parameters.";
     const char *path = page_string(control, "path");
     page_print(page, "<tr><td>");
-    page_text(page, path + strnlen(path, strlen(PREFIX)));
+    page_text(page, path + strnlen(path, strlen(prefix)));
     struct control_files files = open_files(page, control);
     for (enum view view = first_view(page); view < VIEW_COUNT; view++) {
         page_print(page, "<td>");

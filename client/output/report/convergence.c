@@ -17,7 +17,7 @@ static bool constraints_act(struct sheet history)
 {
     for (size_t k = 0; k < history.rows; k++) {
         const double *row = history.cells + k * history.columns;
-        if (row[HISTORY_PROJECTED] < PROJECTION_SHOWS * row[HISTORY_GRADIENT])
+        if (row[HISTORY_PROJECTED] < projection_shows * row[HISTORY_GRADIENT])
             return true;
     }
     return false;

@@ -11,12 +11,12 @@ enum {
 };
 
 /* Each varies in lightness, and avoids red against green. */
-static const uint32_t DIVERGING[ANCHORS] = {0x08306b, 0x4a9bd1, 0xf7f7f7, 0xf0a040, 0x7f3008};
-static const uint32_t RISING[ANCHORS] = {0xf7f7f7, 0xfad9a0, 0xf0a040, 0xc4601a, 0x7f3008};
-static const uint32_t FALLING[ANCHORS] = {0x08306b, 0x2466a5, 0x4a9bd1, 0xb0d2ea, 0xf7f7f7};
+static const uint32_t diverging[ANCHORS] = {0x08306b, 0x4a9bd1, 0xf7f7f7, 0xf0a040, 0x7f3008};
+static const uint32_t rising[ANCHORS] = {0xf7f7f7, 0xfad9a0, 0xf0a040, 0xc4601a, 0x7f3008};
+static const uint32_t falling[ANCHORS] = {0x08306b, 0x2466a5, 0x4a9bd1, 0xb0d2ea, 0xf7f7f7};
 
 /* Values of the other sign below this part of the largest are rounding or ripple. */
-static const double NEGLIGIBLE = 0.01;
+static const double negligible = 0.01;
 
 struct scale {
     double low, high;
@@ -27,9 +27,9 @@ struct scale {
 static struct scale choose_scale(struct axis range)
 {
     const double size = fmax(fabs(range.low), fabs(range.high));
-    if (range.low < -NEGLIGIBLE * size && range.high > NEGLIGIBLE * size)
-        return (struct scale){-size, size, DIVERGING};
-    return (struct scale){range.low, range.high, range.high > NEGLIGIBLE * size ? RISING : FALLING};
+    if (range.low < -negligible * size && range.high > negligible * size)
+        return (struct scale){-size, size, diverging};
+    return (struct scale){range.low, range.high, range.high > negligible * size ? rising : falling};
 }
 
 /* Where a column's colour begins on the x axis, for any but the first. */

@@ -45,7 +45,7 @@ static void write_headline(struct page *page)
     const double projected = page_number(summary, "projected_gradient_norm");
     if (!isnan(whole))
         page_fact(page, "Gradient norm", "%.3g", whole);
-    if (projected < PROJECTION_SHOWS * whole)
+    if (projected < projection_shows * whole)
         page_fact(page, "Projected gradient", "%.3g", projected);
     if (page_is_optimization(page))
         page_fact(page, "Iterations", "%.0f", page_number(summary, "iterations"));

@@ -9,12 +9,12 @@ static void count_fact(struct page *page, const char *name, const json_t *object
 
 static void traffic_fact(struct page *page, const char *name, const char *key)
 {
-    static const char *const UNITS[] = {"kB", "MB", "GB", "TB"};
+    static const char *const units[] = {"kB", "MB", "GB", "TB"};
     double amount = page_number(json_object_get(page->summary, "traffic"), key) / 1e3;
     size_t unit = 0;
-    for (; amount >= 999.5 && unit + 1 < sizeof UNITS / sizeof *UNITS; unit++)
+    for (; amount >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++)
         amount /= 1e3;
-    page_fact(page, name, "%.3g %s", amount, UNITS[unit]);
+    page_fact(page, name, "%.3g %s", amount, units[unit]);
 }
 
 void report_plan(struct page *page)

@@ -25,19 +25,19 @@ static uint8_t *put_chunk(uint8_t *at, const char *type, const uint8_t *data, si
 
 static void print_base64(struct page *page, const uint8_t *bytes, size_t size)
 {
-    static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     for (size_t at = 0; at < size; at += 3) {
         uint32_t group = 0;
         for (size_t k = 0; k < 3; k++)
             group = group << 8 | (at + k < size ? bytes[at + k] : 0U);
         for (size_t k = 0; k < 4; k++)
-            (void)fputc(at + k <= size ? DIGITS[group >> (18 - 6 * k) & 63] : '=', page->file);
+            (void)fputc(at + k <= size ? digits[group >> (18 - 6 * k) & 63] : '=', page->file);
     }
 }
 
 void png_print(struct page *page, const struct png *png)
 {
-    static const uint8_t SIGNATURE[] = {0x89, 'P', 'N', 'G', '\r', '\n', 0x1a, '\n'};
+    static const uint8_t signature[] = {0x89, 'P', 'N', 'G', '\r', '\n', 0x1a, '\n'};
     uint8_t header[13] = {[8] = 8, [9] = 3}; /* 8 bits, with a palette */
     (void)put_word(put_word(header, png->width), png->height);
 
@@ -46,7 +46,7 @@ void png_print(struct page *page, const struct png *png)
     uint8_t *rows = arena_alloc(&page->arena, png->height, row_size);
     uint8_t *packed = arena_alloc(&page->arena, packed_size, 1);
     uint8_t *file = arena_alloc(&page->arena,
-                                sizeof SIGNATURE + sizeof header + sizeof png->palette +
+                                sizeof signature + sizeof header + sizeof png->palette +
                                     packed_size + CHUNKS * CHUNK_OVERHEAD,
                                 1);
     if (!rows || !packed || !file)
@@ -57,7 +57,7 @@ void png_print(struct page *page, const struct png *png)
         (void)fail_memory(&page->err);
         return;
     }
-    uint8_t *end = mempcpy(file, SIGNATURE, sizeof SIGNATURE);
+    uint8_t *end = mempcpy(file, signature, sizeof signature);
     end = put_chunk(end, "IHDR", header, sizeof header);
     end = put_chunk(end, "PLTE", png->palette, sizeof png->palette);
     end = put_chunk(end, "IDAT", packed, packed_size);

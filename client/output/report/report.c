@@ -4,7 +4,7 @@
 
 /* c0 to c6 are the colours of Okabe and Ito, which colour-blind readers can tell apart. In the
  * timeline p1 to p4, blue is direct, orange is adjoint, and the lighter of each is homogeneous. */
-static const char STYLE[] =
+static const char style[] =
     "body{font:15px/1.45 system-ui,sans-serif;color:#1b1f24;background:#fff;max-width:1180px;"
     "margin:0 auto;padding:20px 16px 40px;overflow-wrap:anywhere}\n"
     "h1{font-size:26px;margin:0}h3{font:600 15px ui-monospace,monospace;margin:18px 0 6px}\n"
@@ -53,7 +53,7 @@ static void write_head(struct page *page)
               "<meta http-equiv=Content-Security-Policy "
               "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n<title>");
     page_text(page, page_string(page->summary, "name"));
-    page_print(page, " - paradj</title>\n<style>\n%s</style>\n", STYLE);
+    page_print(page, " - paradj</title>\n<style>\n%s</style>\n", style);
 }
 
 static void write_page(struct page *page)

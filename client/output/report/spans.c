@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* In seconds: less than a picture shows, and more than the rounding of a sum of delays. */
-static const double SIMULTANEOUS = 1e-9;
+static const double simultaneous = 1e-9;
 
 static bool is_adjoint(const struct span *span)
 {
@@ -54,7 +54,7 @@ static bool delay_receivers(const struct spans *spans, double *delays)
         const struct span *from = spans->senders[k], *to = &spans->items[k];
         const double early =
             from ? from->end + delays[from->worker] - (to->start + delays[to->worker]) : 0;
-        if (early > SIMULTANEOUS) {
+        if (early > simultaneous) {
             delays[to->worker] += early;
             any = true;
         }

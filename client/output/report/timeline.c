@@ -11,12 +11,12 @@ enum {
     CROWD = 12, /* workers */
 };
 
-static const double BAR = 0.6; /* of a row's height */
+static const double bar = 0.6; /* of a row's height */
 
 /* In seconds. A longer evaluation is not counted in milliseconds. */
-static const double LONG_EVALUATION = 2;
+static const double long_evaluation = 2;
 
-static const char *const PHASES[SPANS_PHASES] = {
+static const char *const phases[SPANS_PHASES] = {
     [PHASE_SETUP] = "set-up",
     [PHASE_DIRECT_INHOMOGENEOUS] = "direct, inhomogeneous",
     [PHASE_DIRECT_HOMOGENEOUS] = "direct, homogeneous",
@@ -37,7 +37,7 @@ static double y_of(const struct spans *spans, double row)
 
 static void draw_bars(struct page *page, const struct spans *spans)
 {
-    const double gap = (1 - BAR) / 2, height = y_of(spans, BAR);
+    const double gap = (1 - bar) / 2, height = y_of(spans, bar);
     for (size_t w = 0; w < spans->workers; w++)
         page_print(page, "<rect class=wait y=%.1f width=%d height=%.1f />",
                    y_of(spans, (double)w + gap), AXES_EXTENT, height);
@@ -90,7 +90,7 @@ static void draw_key(struct page *page, const struct spans *spans, bool has_hand
     for (int phase = 0; phase < SPANS_PHASES; phase++)
         if (occurs[phase])
             page_print(page, "<span><svg><rect class=p%d width=18 height=10 /></svg>%s</span>",
-                       phase, PHASES[phase]);
+                       phase, phases[phase]);
     page_print(page, "<span><svg><rect class=wait width=18 height=10 /></svg>waiting</span>");
     if (has_handovers)
         page_print(page, "<span><svg><path class=handover d=\"M1 1L14 7\"/>"
@@ -108,7 +108,7 @@ void report_timeline(struct page *page)
         .title = json_is_true(json_object_get(timeline, "is_cut"))
                      ? "One evaluation, a row for each worker; it had more stages than are shown"
                      : "One evaluation, a row for each worker",
-        .x = spans.end > LONG_EVALUATION
+        .x = spans.end > long_evaluation
                  ? (struct axis){.label = "seconds", .high = spans.end}
                  : (struct axis){.label = "milliseconds", .high = 1e3 * spans.end},
         .style = "timeline",

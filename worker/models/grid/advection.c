@@ -100,13 +100,13 @@ static struct model_costs costs(struct model *model, bool with_solves)
     const struct advection *self = (struct advection *)model;
     const struct model_costs field = grid_solve_costs(&self->grid, 1);
     return (struct model_costs){
-        .product_seconds = COST_CALL + (double)model->size * COST_PASS,
+        .product_seconds = cost_call + (double)model->size * cost_pass,
         .factor_seconds = (double)self->fields * field.factor_seconds,
         .solve_seconds = (double)self->fields * field.solve_seconds,
     };
 }
 
-static const struct model_operations OPERATIONS = {
+static const struct model_operations operations = {
     .destroy = destroy,
     .set_parameters = set_parameters,
     .parameter_gradient = parameter_gradient,
@@ -119,7 +119,7 @@ static const struct model_operations OPERATIONS = {
 struct model *advection_new(const struct equation *equation, struct error *err)
 {
     const struct model head = {
-        .operations = &OPERATIONS, .size = equation->size, .is_linear = true};
+        .operations = &operations, .size = equation->size, .is_linear = true};
     struct advection *self = model_alloc(sizeof *self, head, err);
     if (!self)
         return NULL;

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* A product with the Jacobian, against a pass of constant coefficients over as many unknowns. */
-static const double RELATIVE_COST = 1.6;
+static const double relative_cost = 1.6;
 
 struct burgers {
     struct model model;
@@ -156,11 +156,11 @@ static struct model_costs costs(struct model *model, bool with_solves)
 {
     (void)with_solves;
     struct model_costs result = grid_solve_costs(&((struct burgers *)model)->grid, 2);
-    result.product_seconds = COST_CALL + (double)model->size * RELATIVE_COST * COST_PASS;
+    result.product_seconds = cost_call + (double)model->size * relative_cost * cost_pass;
     return result;
 }
 
-static const struct model_operations OPERATIONS = {
+static const struct model_operations operations = {
     .destroy = destroy,
     .set_parameters = set_parameters,
     .parameter_gradient = parameter_gradient,
@@ -178,7 +178,7 @@ static const struct model_operations OPERATIONS = {
 
 struct model *burgers_new(const struct equation *equation, struct error *err)
 {
-    const struct model head = {.operations = &OPERATIONS, .size = equation->size};
+    const struct model head = {.operations = &operations, .size = equation->size};
     struct burgers *self = model_alloc(sizeof *self, head, err);
     if (!self)
         return NULL;

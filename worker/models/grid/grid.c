@@ -5,8 +5,8 @@
 #include <math.h>
 
 /* In AMD's order, the LU factors of a five-point matrix on a periodic grid whose shorter side has m
- * points hold about FILL log₂² m entries for each point, and take WORK m log₂ m operations. */
-static const double FILL = 1.8, WORK = 22;
+ * points hold about fill log₂² m entries for each point, and take work m log₂ m operations. */
+static const double fill = 1.8, work = 22;
 
 static struct axis make_axis(size_t points)
 {
@@ -72,6 +72,6 @@ struct model_costs grid_solve_costs(const struct grid *grid, size_t fields)
     const double levels = log2(side + 2);
     const double f = (double)fields;
     const double rows = f * (double)grid_points(grid);
-    return factor_costs(rows, rows * f * FILL * levels * levels,
-                        rows * f * f * WORK * side * levels);
+    return factor_costs(rows, rows * f * fill * levels * levels,
+                        rows * f * f * work * side * levels);
 }

@@ -10,12 +10,12 @@
 #include <stdio.h>
 
 /* What rounding may leave between two exact expressions, relative to the sum of their terms. */
-static const double ROUNDING = 1e-10;
+static const double rounding = 1e-10;
 
 /* The points lie off the job's own values, where a zero or a symmetry could hide a term. The later
  * offsets are for a model that refuses the earlier ones. */
-static const double OFFSETS[] = {0.2, -0.2, 0.01, -0.01, 0};
-static const double TIMES[] = {0, 0.382, 0.854}; /* fractions of the horizon */
+static const double offsets[] = {0.2, -0.2, 0.01, -0.01, 0};
+static const double times[] = {0, 0.382, 0.854}; /* fractions of the horizon */
 
 typedef enum model_result cost_function(struct model *, double, const double *, struct cost,
                                         struct error *);
@@ -154,8 +154,8 @@ static bool try_point(struct check *c, double offset)
 
 static bool choose_point(struct check *c)
 {
-    for (size_t k = 0; k < sizeof OFFSETS / sizeof *OFFSETS; k++) {
-        if (try_point(c, OFFSETS[k]))
+    for (size_t k = 0; k < sizeof offsets / sizeof *offsets; k++) {
+        if (try_point(c, offsets[k]))
             return true;
     }
     return false;
@@ -189,7 +189,7 @@ static bool check_adjoint(struct check *c)
         absolute_dot(c->n, c->claim, c->v) + absolute_dot(c->n, c->lambda, c->magnitude);
     return judge(c, (struct comparison){"adjoint", "λᵀJv with random λ and v", "tangent",
                                         vector_dot(c->n, c->claim, c->v),
-                                        vector_dot(c->n, c->lambda, c->image), ROUNDING * terms});
+                                        vector_dot(c->n, c->lambda, c->image), rounding * terms});
 }
 
 static bool check_jacobian(struct check *c)
@@ -205,12 +205,12 @@ static bool check_jacobian(struct check *c)
         double terms = c->magnitude[i];
         for (size_t k = a->start[i]; k < a->start[i + 1]; k++)
             terms += fabs(a->value[k] * c->v[a->column[k]]);
-        if (fabs(c->claim[i] - c->image[i]) <= ROUNDING * terms)
+        if (fabs(c->claim[i] - c->image[i]) <= rounding * terms)
             continue;
         char subject[ERROR_TEXT_SIZE / 4];
         (void)snprintf(subject, sizeof subject, "row %zu times a random vector", i);
         return judge(c, (struct comparison){"jacobian", subject, "tangent", c->claim[i],
-                                            c->image[i], ROUNDING * terms});
+                                            c->image[i], rounding * terms});
     }
     return true;
 }
@@ -310,8 +310,8 @@ bool model_check(struct model *model, const struct problem *problem, struct erro
     };
     struct arena arena = {0};
     bool ok = allocate(&c, &arena);
-    for (size_t k = 0; ok && k < sizeof TIMES / sizeof *TIMES; k++) {
-        c.t = TIMES[k] * problem->duration;
+    for (size_t k = 0; ok && k < sizeof times / sizeof *times; k++) {
+        c.t = times[k] * problem->duration;
         ok = choose_point(&c) && check_tangent(&c) && check_adjoint(&c) && check_jacobian(&c) &&
              check_parameters(&c) && check_cost(&c, c.call->running_cost, "running_cost");
         c.t = problem->duration;

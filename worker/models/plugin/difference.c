@@ -8,10 +8,10 @@ enum {
 };
 
 /* From where truncation dominates down to 6e-7, where rounding does. */
-static const double FIRST_STEP = 1e-2, STEP_RATIO = 4;
+static const double first_step = 1e-2, step_ratio = 4;
 
 /* The margins that keep a right derivative from being called wrong. */
-static const double SAFETY = 10, RELATIVE_DOUBT = 1e-7;
+static const double safety = 10, relative_doubt = 1e-7;
 
 static void central(size_t count, difference_function *f, void *context, double h, double *slope,
                     double *below)
@@ -29,7 +29,7 @@ void difference_find(struct difference *d, size_t count, difference_function *f,
         d->doubt[i] = INFINITY;
     }
     for (size_t k = 0; k < STEPS; k++) {
-        const double h = FIRST_STEP * pow(STEP_RATIO, -(double)k);
+        const double h = first_step * pow(step_ratio, -(double)k);
         double *fine = d->work + k % 3 * count;
         const double *middle = d->work + (k + 2) % 3 * count;
         const double *coarse = d->work + (k + 1) % 3 * count;
@@ -37,8 +37,8 @@ void difference_find(struct difference *d, size_t count, difference_function *f,
         /* A slope is as good as its agreement with those of the steps on either side. */
         for (size_t i = 0; k >= 2 && i < count; i++) {
             const double scatter = fabs(middle[i] - coarse[i]) + fabs(middle[i] - fine[i]);
-            const double doubt = SAFETY * (scatter + DBL_EPSILON * magnitude[i] / h) +
-                                 RELATIVE_DOUBT * fabs(middle[i]);
+            const double doubt = safety * (scatter + DBL_EPSILON * magnitude[i] / h) +
+                                 relative_doubt * fabs(middle[i]);
             if (doubt < d->doubt[i]) {
                 d->doubt[i] = doubt;
                 d->estimate[i] = middle[i];

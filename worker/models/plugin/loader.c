@@ -11,7 +11,7 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char SUFFIX[] = ".so";
+static const char suffix[] = ".so";
 
 /* How much of the text could be a plugin's name. */
 static size_t name_length(const char *text)
@@ -22,7 +22,7 @@ static size_t name_length(const char *text)
 static int is_plugin_file(const struct dirent *entry)
 {
     const size_t length = name_length(entry->d_name);
-    return length > 0 && strcmp(entry->d_name + length, SUFFIX) == 0;
+    return length > 0 && strcmp(entry->d_name + length, suffix) == 0;
 }
 
 bool model_list_plugins(const char *plugin_dir, char ***names, size_t *count, struct arena *arena,
@@ -89,7 +89,7 @@ bool loader_open(struct plugin_library *library, const char *directory, const ch
     if (!directory || directory[0] == '\0')
         return fail(err, ERROR_INPUT, "no folder of plugins was given; pass --plugin-dir");
     char path[PATH_MAX];
-    if ((size_t)snprintf(path, sizeof path, "%s/%s%s", directory, name, SUFFIX) >= sizeof path)
+    if ((size_t)snprintf(path, sizeof path, "%s/%s%s", directory, name, suffix) >= sizeof path)
         return fail(err, ERROR_INPUT, "the path of its library is too long");
     if (access(path, R_OK) != 0)
         return fail(err, ERROR_INPUT, "cannot read %s: %s", path, strerror(errno));

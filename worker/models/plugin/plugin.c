@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* A guess at a product written as a plain loop over a small stencil, for each unknown. */
-static const double COST_CALLBACK = 4e-9;
+static const double cost_callback = 4e-9;
 
 static void destroy(struct model *model)
 {
@@ -205,7 +205,7 @@ static struct model_costs costs(struct model *model, bool with_solves)
         result = factor_costs(n, INFINITY, INFINITY);
     else if (with_solves)
         result = jacobian_costs(&self->jacobian);
-    result.product_seconds = COST_CALL + n * (COST_CALLBACK + COST_PASS);
+    result.product_seconds = cost_call + n * (cost_callback + cost_pass);
     return result;
 }
 

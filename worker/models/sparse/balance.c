@@ -17,10 +17,10 @@ enum {
 };
 
 /* Of the squared Frobenius norm. */
-static const double WORTHWHILE_GAIN = 4;
+static const double worthwhile_gain = 4;
 
 /* Squared lengths within this ratio are left alone, so that a step always helps. */
-static const double BALANCED_RATIO = 8;
+static const double balanced_ratio = 8;
 
 struct balance {
     struct matrix rows, columns; /* of the squares of B's entries */
@@ -56,7 +56,7 @@ static bool is_lopsided(const struct matrix *a, const double *d, double *row, do
         }
     }
     for (size_t i = 0; i < a->rows; i++) {
-        if (row[i] > BALANCED_RATIO * column[i] || column[i] > BALANCED_RATIO * row[i])
+        if (row[i] > balanced_ratio * column[i] || column[i] > balanced_ratio * row[i])
             return true;
     }
     return false;
@@ -91,7 +91,7 @@ static bool sweep(const struct balance *b)
     bool changed = false;
     for (size_t i = 0; i < b->rows.rows; i++) {
         const double ratio = row_length(b, i) / column_length(b, i);
-        if (isnormal(ratio) && (ratio > BALANCED_RATIO || ratio < 1 / BALANCED_RATIO)) {
+        if (isnormal(ratio) && (ratio > balanced_ratio || ratio < 1 / balanced_ratio)) {
             b->scale[i] *= exp2(round(log2(ratio) / 2));
             changed = true;
         }
@@ -120,7 +120,7 @@ static bool find_scale(const struct matrix *a, const double *d, double *scale,
     bool changed = true;
     for (int k = 0; changed && k < SWEEPS; k++)
         changed = sweep(&b);
-    const bool worthwhile = isfinite(before) && WORTHWHILE_GAIN * total_length(&b) < before;
+    const bool worthwhile = isfinite(before) && worthwhile_gain * total_length(&b) < before;
     for (size_t i = 0; worthwhile && i < a->rows; i++)
         scale[i] = b.scale[i];
     return true;

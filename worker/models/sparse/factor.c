@@ -13,11 +13,11 @@
 
 /* LDLᵀ does not pivot. A pivot that has cancelled to this fraction of its diagonal entry shows a
  * matrix that is barely definite, if at all, and it is left to KLU. */
-static const double SMALLEST_PIVOT = 1e-10;
+static const double smallest_pivot = 1e-10;
 
 /* KLU keeps a diagonal pivot that is this fraction of its column's largest. Its own default gives
  * the sparsest factors, but can lose many digits; the entries' growth shows when it has. */
-static const double SPARSE_PIVOTING = 1e-3, STABLE_PIVOTING = 0.5, WORST_GROWTH = 100;
+static const double sparse_pivoting = 1e-3, stable_pivoting = 0.5, worst_growth = 100;
 
 /* SuiteSparse reads our rows as columns, so all that it factorises is the transpose. */
 struct analysis {
@@ -113,8 +113,8 @@ static bool analyse_lu(struct analysis *a, struct error *err)
 struct model_costs factor_costs(double rows, double entries, double operations)
 {
     return (struct model_costs){
-        .factor_seconds = COST_CALL + (rows + entries) * COST_FILL + operations * COST_FLOP,
-        .solve_seconds = COST_CALL + rows * COST_ROW + entries * COST_SOLVE,
+        .factor_seconds = cost_call + (rows + entries) * cost_fill + operations * cost_flop,
+        .solve_seconds = cost_call + rows * cost_row + entries * cost_solve,
     };
 }
 
@@ -141,7 +141,7 @@ static bool compute_ldl(double *ldl, struct analysis *a)
     const double sign = copysign(1, d[0]);
     for (size_t k = 0; k < n; k++) {
         const size_t i = (size_t)a->order[k];
-        if (!(sign * d[k] > SMALLEST_PIVOT * fabs(pattern_entry(a->matrix, i, i))))
+        if (!(sign * d[k] > smallest_pivot * fabs(pattern_entry(a->matrix, i, i))))
             return false;
         d[k] = 1 / d[k];
     }
@@ -162,16 +162,16 @@ static void try_lu(struct factor *factor, struct analysis *a, double tolerance)
 static bool has_grown(const struct factor *factor, struct analysis *a)
 {
     klu_rgrowth(a->start, a->index, a->matrix->value, a->symbolic, factor->lu, &a->common);
-    return !(a->common.rgrowth * WORST_GROWTH > 1);
+    return !(a->common.rgrowth * worst_growth > 1);
 }
 
 static bool compute_lu(struct factor *factor, struct analysis *a, struct error *err)
 {
     if (!analyse_lu(a, err))
         return false;
-    try_lu(factor, a, SPARSE_PIVOTING);
+    try_lu(factor, a, sparse_pivoting);
     if (factor->lu && has_grown(factor, a))
-        try_lu(factor, a, STABLE_PIVOTING);
+        try_lu(factor, a, stable_pivoting);
     if (factor->lu)
         return true;
     if (a->common.status == KLU_SINGULAR)

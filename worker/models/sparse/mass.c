@@ -7,7 +7,7 @@
 #include <math.h>
 
 /* A solve that cancels by more than this leaves under three correct digits. */
-static const double WORST_CANCELLATION = 1e13;
+static const double worst_cancellation = 1e13;
 
 static bool fail_singular(struct error *err)
 {
@@ -58,7 +58,7 @@ static bool solves_soundly(struct mass *mass, const struct matrix *m, double *x)
         double sum = 0;
         for (size_t k = m->start[i]; k < m->start[i + 1]; k++)
             sum += fabs(m->value[k] * x[m->column[k]]);
-        if (!(sum / largest_in_row(m, i) < WORST_CANCELLATION))
+        if (!(sum / largest_in_row(m, i) < worst_cancellation))
             return false;
     }
     return true;

@@ -108,7 +108,7 @@ static struct slice gather_slice(struct builder *b, size_t first)
 
 static void append(struct sliced *sliced, struct slice slice)
 {
-    sliced->seconds += (double)(slice.width * SLICE) * (slice.diagonal ? COST_RUN : COST_GATHER);
+    sliced->seconds += (double)(slice.width * SLICE) * (slice.diagonal ? cost_run : cost_gather);
     struct slice *next = sliced->slices + sliced->count;
     if (sliced->count > 0 && slice.diagonal && next[-1].diagonal == slice.diagonal &&
         next[-1].width == slice.width) {
@@ -136,7 +136,7 @@ bool sliced_build(struct sliced *sliced, const struct matrix *a, const double *r
     *sliced = (struct sliced){
         .size = a->rows,
         .slices = arena_alloc(arena, a->rows / SLICE + 1, sizeof *sliced->slices),
-        .seconds = COST_CALL + (double)a->rows * COST_PASS,
+        .seconds = cost_call + (double)a->rows * cost_pass,
     };
     if (arena->failed)
         return fail_memory(err);
