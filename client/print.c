@@ -4,12 +4,24 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
+
+enum {
+    DEFAULT_COLUMNS = 80
+};
 
 bool print_is_terminal(FILE *stream)
 {
     const char *terminal = getenv("TERM");
     return isatty(fileno(stream)) && !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+int print_columns(FILE *stream)
+{
+    struct winsize size = {0};
+    const bool is_known = ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+    return is_known ? size.ws_col : DEFAULT_COLUMNS;
 }
 
 const char *print_style(FILE *stream, enum style style)
@@ -22,10 +34,10 @@ const char *print_style(FILE *stream, enum style style)
     return print_is_terminal(stream) && !(no_colour && *no_colour) ? sequences[style] : "";
 }
 
-static size_t print_characters(FILE *stream, const char *text, bool keeps_lines)
+static size_t print_characters(FILE *stream, const char *text, size_t bytes, bool keeps_lines)
 {
     size_t count = 0;
-    for (; *text; count++) {
+    for (const char *end = text + bytes; text < end; count++) {
         const size_t size = keeps_lines && *text == '\n' ? 1 : utf8_printable_length(text);
         if (size > 0)
             (void)fwrite(text, 1, size, stream);
@@ -38,7 +50,12 @@ static size_t print_characters(FILE *stream, const char *text, bool keeps_lines)
 
 size_t print_text(FILE *stream, const char *text)
 {
-    return print_characters(stream, text, false);
+    return print_characters(stream, text, strlen(text), false);
+}
+
+void print_part(FILE *stream, const char *text, size_t bytes)
+{
+    print_characters(stream, text, bytes, false);
 }
 
 void print_clear_line(void)
@@ -52,7 +69,7 @@ static void print_notice(enum style style, const char *heading, const char *text
     print_clear_line();
     (void)fprintf(stderr, "%s%s:%s ", print_style(stderr, style), heading,
                   print_style(stderr, STYLE_PLAIN));
-    print_characters(stderr, text, true);
+    print_characters(stderr, text, strlen(text), true);
     (void)fputc('\n', stderr);
 }
 

@@ -6,8 +6,6 @@
 
 #include <math.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 /* In seconds: the least time between two drawings, and between two plain lines that tell of the
  * same iteration. A wait gets a plain line once it has lasted a moment. */
@@ -18,7 +16,6 @@ enum {
     BAR_WIDTH = 20,
     NARROWEST_BAR = 6,
     PERCENT_WIDTH = sizeof " 100%" - 1,
-    DEFAULT_COLUMNS = 80,
 };
 
 /* How much a line says. A narrow terminal loses whole items, since 1.6e+01 cut short is 1.6. */
@@ -74,13 +71,6 @@ static void describe(const struct job_status *status, double waited, enum detail
                    workers.text, time.text);
 }
 
-static int terminal_columns(void)
-{
-    struct winsize size = {0};
-    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col
-                                                                           : DEFAULT_COLUMNS;
-}
-
 static void draw_bar(double fraction, int room)
 {
     static const char full[BAR_WIDTH + 1] = "####################";
@@ -104,7 +94,7 @@ static void draw(const struct job_status *status, double waited)
     /* A bar for evaluations that pass in a moment would only flicker. */
     const bool has_bar =
         !is_waiting(status) && status->seconds > moment_seconds * (double)(status->evaluations + 1);
-    const int room = terminal_columns() - 1;
+    const int room = print_columns(stderr) - 1;
     char line[LINE_SIZE];
     enum detail detail = DETAIL_ALL;
     describe(status, waited, detail, line);

@@ -33,6 +33,12 @@ struct iteration {
     double seconds;        /* since the job began */
 };
 
+/* Whether the constraints take so much from a gradient that both its norms are worth showing. */
+static inline bool projection_matters(double projected_norm, double gradient_norm)
+{
+    return projected_norm < 0.99 * gradient_norm;
+}
+
 /* One directional derivative of the task `check`. */
 struct comparison {
     size_t control;

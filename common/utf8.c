@@ -30,6 +30,16 @@ size_t utf8_printable_length(const char *text)
     return is_control ? 0 : utf8_length(text, UTF8_LONGEST);
 }
 
+size_t utf8_count(const char *text, size_t bytes)
+{
+    size_t count = 0;
+    for (size_t at = 0; at < bytes; count++) {
+        const size_t length = utf8_printable_length(text + at);
+        at += length > 0 ? length : 1;
+    }
+    return count;
+}
+
 void utf8_make_printable(char *text)
 {
     while (*text) {

@@ -14,5 +14,8 @@ size_t utf8_length(const char *text, size_t room);
 /* The same for a string, but 0 also for a control character. */
 size_t utf8_printable_length(const char *text);
 
+/* The characters in a string's first bytes; each byte of no printable character counts as one. */
+size_t utf8_count(const char *text, size_t bytes);
+
 /* Turns every byte that is no part of a printable character into '?'. */
 void utf8_make_printable(char *text);

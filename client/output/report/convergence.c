@@ -1,6 +1,7 @@
 /* The objective and the gradient's norm at each iteration. */
 #include "client/output/report/chart.h"
 #include "client/output/report/sections.h"
+#include "common/outcome.h"
 
 static struct line history_line(struct sheet history, size_t column, const char *label)
 {
@@ -17,7 +18,7 @@ static bool constraints_act(struct sheet history)
 {
     for (size_t k = 0; k < history.rows; k++) {
         const double *row = history.cells + k * history.columns;
-        if (row[HISTORY_PROJECTED] < projection_shows * row[HISTORY_GRADIENT])
+        if (projection_matters(row[HISTORY_PROJECTED], row[HISTORY_GRADIENT]))
             return true;
     }
     return false;

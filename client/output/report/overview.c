@@ -1,5 +1,6 @@
 /* The job's name, how it ended, and its main numbers. */
 #include "client/output/report/sections.h"
+#include "common/outcome.h"
 
 #include <math.h>
 
@@ -45,7 +46,7 @@ static void write_headline(struct page *page)
     const double projected = page_number(summary, "projected_gradient_norm");
     if (!isnan(whole))
         page_fact(page, "Gradient norm", "%.3g", whole);
-    if (projected < projection_shows * whole)
+    if (projection_matters(projected, whole))
         page_fact(page, "Projected gradient", "%.3g", projected);
     if (page_is_optimization(page))
         page_fact(page, "Iterations", "%.0f", page_number(summary, "iterations"));

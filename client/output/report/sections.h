@@ -4,9 +4,6 @@
 
 #include "client/output/report/page.h"
 
-/* The projected gradient is shown beside the whole where its norm is below this part of that. */
-static const double projection_shows = 0.99;
-
 void report_overview(struct page *page);
 void report_convergence(struct page *page);
 void report_check(struct page *page);
