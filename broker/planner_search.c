@@ -11,8 +11,11 @@ static const double worth_more_workers = 0.95;
 static const double worth_a_second_worker = 0.88;
 
 enum {
-    TENT_SLOPES = 4 /* tried, besides none */
+    TENT_SLOPES = 12 /* tried, besides none */
 };
+
+/* The steepest slope that is tried, and the most by which a share exceeds that of the two ends. */
+static const double steepest_tent = 6, highest_tent = 5;
 
 /* The search for the fastest layout. Its arrays have room for the most partitions it may try. */
 struct search {
@@ -53,7 +56,7 @@ static void share_as_tent(const struct survey *survey, size_t count, double slop
     const double back = cost_ratio(adjoint->leap * pow(n, -adjoint->leap_exponent), adjoint->solve);
     for (size_t p = 0; p < count; p++) {
         const double slack = fmin((double)p * out, (double)(count - 1 - p) * (out + back));
-        shares[p] = 1 + fmin(slope * slack * n, 2);
+        shares[p] = 1 + fmin(slope * slack * n, highest_tent);
     }
 }
 
@@ -99,7 +102,7 @@ static double best_slope(struct search *search)
 
     double best = 0, least = INFINITY;
     for (int i = 0; i <= TENT_SLOPES; i++) {
-        const double slope = 2.0 * i / TENT_SLOPES;
+        const double slope = steepest_tent * i / TENT_SLOPES;
         const double time =
             cut_trial(search, slope) ? cost_play(&model, &search->trial).elapsed : INFINITY;
         if (time < least) {

@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-/* A flight is repeated until the repeats have taken this long, which a clock can measure well. */
-static const double least_seconds = 2e-4;
+/* A flight is repeated until the repeats have taken this long, since the first few find the cache cold. */
+static const double least_seconds = 1.5e-3;
 
 /* A pilot gives up much sooner than a solve would. */
 static const double pilot_effort = 1e5;

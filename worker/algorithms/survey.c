@@ -2,6 +2,7 @@
 
 #include "worker/algorithms/pilot.h"
 #include "worker/algorithms/workload.h"
+
 #include <math.h>
 
 /* About the part of rtol that a first evaluation gives its steps. */
@@ -246,6 +247,8 @@ bool survey_job(struct context *context, struct survey *survey, struct error *er
     const double fastest = most_time_scales / problem->duration;
     struct workload load = {
         .is_linear = model->is_linear,
+        .errors_fade = generator->is_elliptic && generator->spectrum.right <= 0 &&
+                       generator->spectrum.height < -generator->spectrum.left,
         .size = (double)model->size,
         .horizon = problem->duration,
         .tolerance = asked->tolerance > 0 ? asked->tolerance : tolerance_share * asked->rtol,

@@ -1,6 +1,6 @@
 #include "worker/algorithms/workload.h"
 
-#include "worker/numerics/curves/projection.h"
+#include "worker/numerics/propagators/expansion.h"
 
 #include <math.h>
 
@@ -21,6 +21,9 @@ static const double collocation_nodes = 12, collocation_steps = 3, collocation_r
 
 /* Accuracy takes twice the explicit steps once the fastest oscillation has turned so far. */
 static const double lively_radians = 55;
+
+/* A solve of fewer pieces is mostly transient, or has a source of high degree. */
+static const double leading_pieces = 16;
 
 /* The longest step, times the decay and times the frequency. */
 static const struct reach {
@@ -62,10 +65,19 @@ double workload_terms(const struct workload *load)
     return fmin(4 + 0.6 * digits(load, load->horizon), LEGENDRE_TERMS);
 }
 
-/* Of the polynomial or the Krylov space, for one step. */
-static double degree(const struct workload *load, enum propagator_kind kind, double length)
+/* Whether most steps will take a lead of Taylor terms. */
+static bool takes_leads(const struct workload *load, enum propagator_kind kind,
+                        const struct duty *duty)
 {
-    const double wanted = digits(load, length);
+    return kind == PROPAGATOR_CHEBYSHEV && !duty->has_windows && duty->pieces >= leading_pieces &&
+           duty->sources <= EXPANSION_LEAD &&
+           (load->decay / 4 + load->height / 2) * duty->length <= expansion_lead_reach * duty->pieces;
+}
+
+/* Of the polynomial or the Krylov space, for one step that must gain so many digits. */
+static double degree(const struct workload *load, enum propagator_kind kind, double length,
+                     double wanted)
+{
     const double polynomial = 1 + sqrt(load->decay * length * wanted) + 1.5 * load->height * length;
     return load->surplus *
            (kind == PROPAGATOR_SHIFT_INVERT ? fmin(wanted, polynomial) : polynomial);
@@ -89,10 +101,14 @@ static struct effort propagate(const struct workload *load, enum propagator_kind
         steps *= 1 + log1p(load->frequency * duty->length / steps) / 2;
     steps =
         fmax(steps, duty->length * fmax(load->decay / reach.decay, load->height / reach.height));
-    const double length = duty->length / steps, each = degree(load, kind, length);
+    const bool leads = takes_leads(load, kind, duty);
+    const double length = duty->length / steps;
+    const double each =
+        degree(load, kind, length, digits(load, leads && load->errors_fade ? load->horizon : length));
+    const double sources = duty->sources * (leads ? EXPANSION_LEAD / each : 1);
 
     /* Vectors are combined in batches, so each costs a product less than a whole pass. */
-    const double beside = streamed * (0.6 * load->size * (duty->sources + duty->sums) + duty->taps);
+    const double beside = streamed * (0.6 * load->size * (sources + duty->sums) + duty->taps);
     const double pieces = 1 + log2(1 + load->decay * length / 6) + load->height * length / 5;
     /* Equal steps share one table. */
     const double tables = duty->has_windows ? 1 : duty->sums + duty->taps > 0 ? 1 / steps : 0;

@@ -9,6 +9,7 @@
 
 struct workload {
     bool is_linear;
+    bool errors_fade; /* after a lead, as in lead_tolerance */
     double size, horizon, tolerance;
     double decay, height, frequency; /* the spectrum's extent, and the fastest that may oscillate */
     double least_steps; /* of collocation over the horizon, however smooth the solution */

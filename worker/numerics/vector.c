@@ -3,6 +3,7 @@
 #include "worker/numerics/vector_kernels.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     PAGE_LINES = 64,
@@ -12,7 +13,7 @@ enum {
 };
 
 /* Between these, no square that matters to a sum has underflowed and none has overflowed. */
-static const double SAFE_SQUARES_LOW = 0x1p-800, SAFE_SQUARES_HIGH = 0x1p+1000;
+static const double safe_squares_low = 0x1p-800, safe_squares_high = 0x1p+1000;
 
 size_t vector_stride(size_t n)
 {
@@ -57,10 +58,15 @@ static bool is_zero(size_t n, const double *x)
     return true;
 }
 
+static bool is_safe(double squares)
+{
+    return squares > safe_squares_low && squares < safe_squares_high;
+}
+
 double vector_norm(size_t n, const double *weights, const double *x)
 {
     const double squares = VECTOR_CHOOSE(vector_kernels)->squares(n, weights, x);
-    if (squares > SAFE_SQUARES_LOW && squares < SAFE_SQUARES_HIGH)
+    if (is_safe(squares))
         return sqrt(squares);
     return is_zero(n, x) ? 0 : scaled_norm(n, weights, x);
 }
@@ -99,6 +105,23 @@ void block_dots(size_t n, struct block v, const double *x, double *dots)
 void support_find(size_t n, struct block v, struct support *support)
 {
     VECTOR_CHOOSE(vector_kernels)->support_find(n, v, support);
+}
+
+void support_zero(size_t n, struct support support, double *x)
+{
+    for (size_t k = 0; k < support.count; k++) {
+        const size_t first = (size_t)support.line[k] * VECTOR_LINE;
+        if (first + VECTOR_LINE <= n)
+            memset(x + first, 0, VECTOR_LINE * sizeof *x);
+        else
+            memset(x + first, 0, (n - first) * sizeof *x);
+    }
+}
+
+double support_norm(size_t n, struct support support, const double *weights, const double *x)
+{
+    const double squares = weights ? 0 : support_dot(n, support, x, x);
+    return is_safe(squares) ? sqrt(squares) : vector_norm(n, weights, x);
 }
 
 void support_add(size_t n, struct support support, struct block v, const double *w, double *y)

@@ -71,6 +71,12 @@ static inline size_t vector_lines(size_t n)
 
 void support_find(size_t n, struct block v, struct support *support);
 
+/* Zeroes x there. */
+void support_zero(size_t n, struct support support, double *x);
+
+/* vector_norm, of an x that is zero elsewhere. */
+double support_norm(size_t n, struct support support, const double *weights, const double *x);
+
 /* y += V w, and x · y, at the cost of V's or x's support alone. */
 void support_add(size_t n, struct support support, struct block v, const double *w, double *y);
 double support_dot(size_t n, struct support support, const double *x, const double *y);

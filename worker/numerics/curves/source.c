@@ -38,15 +38,32 @@ static void gather_by_rows(struct source *source, const struct generator *genera
     source->vectors.count = used;
 }
 
-static void sum_loads(struct block sum, const struct generator *generator, const struct load *loads,
-                      size_t count, double from, double to, struct source_scratch scratch)
+/* Where a sum of loads can be other than zero, or NULL if that is not known. */
+static const struct support *support_of(const struct generator *generator, const struct load *loads,
+                                        size_t count)
+{
+    const bool is_spread_only = count == 1 && !generator->model->operations->mass_solve;
+    const struct probe *spread = loads->spread;
+    return is_spread_only && spread->supports ? &spread->supports[spread->rows] : NULL;
+}
+
+/* The first `confined` vectors are zero already outside the source's support. */
+static void sum_loads(const struct source *source, size_t confined,
+                      const struct generator *generator, const struct load *loads, size_t count,
+                      struct source_scratch scratch)
 {
     const size_t n = generator_size(generator);
+    const double from = generator_time(generator, source->from);
+    const double to = generator_time(generator, source->to);
+    const struct block sum = block_part(source->vectors, 0, source->terms);
     const bool in_place = probe_is_identity(loads->spread);
     if (in_place) {
         blend_project(&loads->blend, from, to, n, sum, scratch.states);
         for (size_t k = 0; k < sum.count; k++)
             vector_scale(n, loads->factor, block_vector(sum, k), block_vector(sum, k));
+    } else if (confined >= sum.count) {
+        for (size_t k = 0; k < sum.count; k++)
+            support_zero(n, *source->support, block_vector(sum, k));
     } else {
         block_zero(n, sum);
     }
@@ -59,6 +76,20 @@ static void sum_loads(struct block sum, const struct generator *generator, const
     }
     for (size_t k = 0; k < sum.count; k++)
         generator_mass_solve(generator, block_vector(sum, k));
+}
+
+/* Makes the vectors the Legendre coefficients. */
+static void take_as_series(struct source *source, const struct generator *generator)
+{
+    memset(source->mix, 0, sizeof source->mix);
+    for (size_t k = 0; k < source->terms; k++) {
+        const double *vector = block_vector(source->vectors, k);
+        source->mix[k][k] = 1;
+        source->norms[k] = source->support
+                               ? support_norm(generator_size(generator), *source->support,
+                                              generator_weights(generator), vector)
+                               : generator_norm(generator, vector);
+    }
 }
 
 void source_gather(struct source *source, const struct generator *generator,
@@ -77,19 +108,18 @@ void source_gather(struct source *source, const struct generator *generator,
     source->terms = terms;
     if (count == 0)
         return;
+    const struct support *support = support_of(generator, loads, count);
+    const size_t confined = support && support == source->support ? source->vectors.count : 0;
+    source->support = support;
     if (rows < terms) {
         gather_by_rows(source, generator, loads, count, scratch);
         trim(source, trim_share * tolerance * source_bound(source));
     } else {
-        sum_loads(block_part(source->vectors, 0, terms), generator, loads, count, start, end,
-                  scratch);
-        source_adopt(source, generator, terms, from, to, 0);
+        sum_loads(source, confined, generator, loads, count, scratch);
+        take_as_series(source, generator);
         trim(source, trim_share * tolerance * source_bound(source));
         source->vectors.count = source->terms;
     }
-    const bool is_spread_only = count == 1 && !generator->model->operations->mass_solve;
-    source->support =
-        is_spread_only && loads->spread->supports ? &loads->spread->supports[rows] : NULL;
 }
 
 void source_adopt(struct source *source, const struct generator *generator, size_t terms,
@@ -99,11 +129,7 @@ void source_adopt(struct source *source, const struct generator *generator, size
     source->to = to;
     source->terms = terms;
     source->support = NULL;
-    memset(source->mix, 0, sizeof source->mix);
-    for (size_t k = 0; k < terms; k++) {
-        source->mix[k][k] = 1;
-        source->norms[k] = generator_norm(generator, block_vector(source->vectors, k));
-    }
+    take_as_series(source, generator);
     trim(source, negligible);
     source->vectors.count = source->terms;
 }

@@ -21,10 +21,6 @@ static const double piece_decay = 6, piece_turn = 5;
  * the basis grow until the step fails, unless it turns less than `stray_turn` in the whole step. */
 static const double ringing = 200, stray_turn = 40;
 
-/* The longest step with a lead, times the ellipse's capacity. The Taylor terms cancel by the square
- * of that, and beyond it few states are smooth enough to gain. */
-static const double lead_reach = 64;
-
 void expansion_alloc(struct expansion *expansion, struct arena *arena)
 {
     legendre_gauss(&expansion->rule);
@@ -133,7 +129,7 @@ static bool may_lead(const struct expansion *expansion, struct spectrum spectrum
 {
     const double reach = ellipse_capacity(enclose(expansion, spectrum)) * (step->to - step->from);
     const double cancellation = 4 * (1 + reach) * (1 + reach);
-    return !expansion->leja && step->source->terms <= EXPANSION_LEAD && reach <= lead_reach &&
+    return !expansion->leja && step->source->terms <= EXPANSION_LEAD && reach <= expansion_lead_reach &&
            DBL_EPSILON * cancellation <= step_rounding(step) / 4;
 }
 

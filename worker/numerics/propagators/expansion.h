@@ -13,6 +13,10 @@ enum {
     EXPANSION_LEAD = 2
 };
 
+/* The longest step with a lead, times the ellipse's capacity. The Taylor terms cancel by the square
+ * of that, and beyond it few states are smooth enough to gain. */
+static const double expansion_lead_reach = 64;
+
 /* vⱼ₊₁ = alpha L vⱼ + beta vⱼ + gamma vⱼ₋₁. */
 struct recurrence {
     double alpha, beta, gamma;
