@@ -2,7 +2,7 @@
  * arrive, so that the bits do not depend on who computed what. */
 #pragma once
 
-#include "broker/planner.h"
+#include "broker/planner/planner.h"
 #include "common/outcome.h"
 #include "proto/worker.pb-c.h"
 

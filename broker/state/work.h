@@ -1,7 +1,7 @@
 /* What a job needs in order to run: its problem, its study and its plan. */
 #pragma once
 
-#include "broker/planner.h"
+#include "broker/planner/planner.h"
 #include "broker/store/store.h"
 #include "broker/study/study.h"
 

@@ -1,4 +1,4 @@
-#include "broker/planner.h"
+#include "broker/planner/planner.h"
 #include "tests/testing.h"
 
 #include <math.h>

@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-/* A flight is repeated until the repeats have taken this long, since the first few find the cache cold. */
+/* A flight is repeated until the repeats have taken this long, since the first few find the cache
+ * cold. */
 static const double least_seconds = 1.5e-3;
 
 /* A pilot gives up much sooner than a solve would. */

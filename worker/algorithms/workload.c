@@ -71,7 +71,8 @@ static bool takes_leads(const struct workload *load, enum propagator_kind kind,
 {
     return kind == PROPAGATOR_CHEBYSHEV && !duty->has_windows && duty->pieces >= leading_pieces &&
            duty->sources <= EXPANSION_LEAD &&
-           (load->decay / 4 + load->height / 2) * duty->length <= expansion_lead_reach * duty->pieces;
+           (load->decay / 4 + load->height / 2) * duty->length <=
+               expansion_lead_reach * duty->pieces;
 }
 
 /* Of the polynomial or the Krylov space, for one step that must gain so many digits. */
@@ -103,8 +104,8 @@ static struct effort propagate(const struct workload *load, enum propagator_kind
         fmax(steps, duty->length * fmax(load->decay / reach.decay, load->height / reach.height));
     const bool leads = takes_leads(load, kind, duty);
     const double length = duty->length / steps;
-    const double each =
-        degree(load, kind, length, digits(load, leads && load->errors_fade ? load->horizon : length));
+    const double each = degree(load, kind, length,
+                               digits(load, leads && load->errors_fade ? load->horizon : length));
     const double sources = duty->sources * (leads ? EXPANSION_LEAD / each : 1);
 
     /* Vectors are combined in batches, so each costs a product less than a whole pass. */

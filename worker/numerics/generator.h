@@ -16,8 +16,8 @@ struct generator {
     double frequency; /* no mode oscillates faster than this, even if the estimate missed it */
     /* L is normal, and its eigenvalues lie in the ellipse that the spectrum's box holds. */
     bool is_elliptic;
-    size_t products;  /* applications so far, of L, its inverse or the right-hand side */
-    double origin;    /* of the user's clock, for messages */
+    size_t products; /* applications so far, of L, its inverse or the right-hand side */
+    double origin;   /* of the user's clock, for messages */
     const atomic_bool *cancelled;
 };
 

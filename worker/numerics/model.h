@@ -94,8 +94,8 @@ struct model_operations {
     void (*mass_product)(struct model *model, bool transposed, const double *x, double *out);
     void (*mass_solve)(struct model *model, bool transposed, double *x);
 
-    /* NULL unless the spectrum is known in closed form. A linear model that gives it must be normal,
-     * with its eigenvalues in the ellipse that the box holds. */
+    /* NULL unless the spectrum is known in closed form. A linear model that gives it must be
+     * normal, with its eigenvalues in the ellipse that the box holds. */
     struct spectrum (*spectrum)(const struct model *model);
 
     /* Needs no numeric factorisation, but may order the matrix. With `with_solves` false it skips

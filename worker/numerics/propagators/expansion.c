@@ -129,8 +129,8 @@ static bool may_lead(const struct expansion *expansion, struct spectrum spectrum
 {
     const double reach = ellipse_capacity(enclose(expansion, spectrum)) * (step->to - step->from);
     const double cancellation = 4 * (1 + reach) * (1 + reach);
-    return !expansion->leja && step->source->terms <= EXPANSION_LEAD && reach <= expansion_lead_reach &&
-           DBL_EPSILON * cancellation <= step_rounding(step) / 4;
+    return !expansion->leja && step->source->terms <= EXPANSION_LEAD &&
+           reach <= expansion_lead_reach && DBL_EPSILON * cancellation <= step_rounding(step) / 4;
 }
 
 bool expansion_prepare(struct expansion *expansion, struct spectrum spectrum,

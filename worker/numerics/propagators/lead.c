@@ -16,9 +16,10 @@ struct lead lead_start(void)
     return (struct lead){.rest = 1, .pause = FIRST_PAUSE};
 }
 
-/* A step of length h leaves the error g(z) z² x, with z = h L. After k more steps a mode z = -X + iY
- * holds g |z|² exp(-k X) of it, and on the ellipse Y² ≤ 2 b² h X / a. So the errors of all earlier
- * steps add up to no more than  g ‖x‖ Σₖ (4 / (e k)² + 2 b² h / (a e k)),  however many they are. */
+/* A step of length h leaves the error g(z) z² x, with z = h L. After k more steps a mode z = -X +
+ * iY holds g |z|² exp(-k X) of it, and on the ellipse Y² ≤ 2 b² h X / a. So the errors of all
+ * earlier steps add up to no more than  g ‖x‖ Σₖ (4 / (e k)² + 2 b² h / (a e k)),  however many
+ * they are. */
 double lead_tolerance(const struct expansion *expansion, const struct generator *generator,
                       const struct step *step, double roughness)
 {

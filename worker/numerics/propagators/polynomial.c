@@ -250,7 +250,8 @@ static size_t least_degree(const struct expansion *expansion, const struct sourc
     const size_t lead = expansion->lead;
     if (lead == 0)
         return source->terms + 1;
-    return larger(degree_needed(&(struct envelope){lead, lead_basis, 1, 0}, expansion, 1), lead + 1);
+    return larger(degree_needed(&(struct envelope){lead, lead_basis, 1, 0}, expansion, 1),
+                  lead + 1);
 }
 
 enum step_result polynomial_step(struct polynomial *polynomial, struct generator *generator,

@@ -1,7 +1,7 @@
 /* What `plan` found, for a person and for a program. */
 #pragma once
 
-#include "broker/planner.h"
+#include "broker/planner/planner.h"
 
 #include <jansson.h>
 

@@ -1,4 +1,4 @@
-#include "client/plan_formulas.h"
+#include "client/plan/formulas.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
-#include "broker/planner.h"
-#include "broker/planner_search.h"
+#include "broker/planner/planner.h"
+#include "broker/planner/search.h"
 
 #include <math.h>
 

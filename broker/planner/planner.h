@@ -3,12 +3,6 @@
 
 #include "common/evaluation.h"
 
-static inline bool planner_is_linear(const struct problem *problem)
-{
-    const enum model_kind kind = problem->equation.kind;
-    return kind == MODEL_LINEAR || kind == MODEL_ADVECTION_DIFFUSION;
-}
-
 /* Settles what the job left on `auto`, for a pool of this many workers. The plan's edges are put in
  * the arena. Settings that the job gave are kept, whatever the pool. A plan may have fewer
  * partitions than there are workers, and then leaves the rest to other jobs. */

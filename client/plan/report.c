@@ -1,8 +1,8 @@
-#include "client/plan_report.h"
+#include "client/plan/report.h"
 
 #include "client/answer.h"
 #include "client/label.h"
-#include "client/plan_formulas.h"
+#include "client/plan/formulas.h"
 #include "common/names.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
-#include "broker/planner.h"
+#include "broker/planner/planner.h"
 
-#include "broker/planner_search.h"
+#include "broker/planner/search.h"
 #include "broker/review.h"
 
 #include <limits.h>

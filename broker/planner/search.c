@@ -1,4 +1,4 @@
-#include "broker/planner_search.h"
+#include "broker/planner/search.h"
 
 #include <math.h>
 #include <string.h>
@@ -159,7 +159,7 @@ static void try_algorithms(struct search *search, size_t count)
         try_layout(search, problem->solver.algorithm, count);
     } else if (count == 1) {
         try_layout(search, ALGORITHM_SERIAL, count);
-    } else if (planner_is_linear(problem)) {
+    } else if (problem_is_linear(problem)) {
         try_layout(search, ALGORITHM_PARAEXP, count);
     } else {
         try_layout(search, ALGORITHM_HYBRID, count);

@@ -1,4 +1,4 @@
-#include "broker/planner_cost.h"
+#include "broker/planner/cost.h"
 
 #include <math.h>
 
@@ -105,7 +105,7 @@ static double play_loop(const struct play *play)
             const double fill =
                 spend(play, PHASE_ADJOINT_HOMOGENEOUS, slot, fill_cost(costs, slot));
             /* Where the operator varies a leap costs as much as a fill, so the fill hands on. */
-            if (p > 0 && planner_is_linear(play->model->problem))
+            if (p > 0 && problem_is_linear(play->model->problem))
                 tail = fmax(tail, fill) +
                        spend(play, PHASE_ADJOINT_HOMOGENEOUS, slot, leap_cost(costs, slot));
             else

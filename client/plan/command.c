@@ -1,6 +1,6 @@
 /* `plan`: has a private worker survey a job, and forecasts it for each algorithm and pool. */
 #include "client/job_file.h"
-#include "client/plan_report.h"
+#include "client/plan/report.h"
 #include "client/private_pool.h"
 #include "client/progress.h"
 #include "client/transfer.h"
@@ -60,7 +60,7 @@ static bool predict(struct plan_report *report, enum algorithm algorithm, size_t
 static bool predict_all(struct plan_report *report, struct arena *arena, struct error *err)
 {
     const enum algorithm *algorithms =
-        planner_is_linear(report->problem) ? linear_algorithms : nonlinear_algorithms;
+        problem_is_linear(report->problem) ? linear_algorithms : nonlinear_algorithms;
     report->predictions =
         arena_alloc(arena, 1 + ALGORITHMS * report->pool_count, sizeof *report->predictions);
     if (!report->predictions)

@@ -1,4 +1,4 @@
-#include "broker/planner_profile.h"
+#include "broker/planner/profile.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* The time of one evaluation, found by playing its stages through with a survey's costs. */
 #pragma once
 
-#include "broker/planner.h"
-#include "broker/planner_profile.h"
+#include "broker/planner/planner.h"
+#include "broker/planner/profile.h"
 
 struct cost_model {
     const struct problem *problem;
@@ -21,7 +21,7 @@ struct cost_times {
 /* On a linear model the iterative algorithm is paraexp. */
 static inline bool cost_sweeps(const struct problem *problem, const struct solver *plan)
 {
-    return plan->algorithm == ALGORITHM_ITERATIVE && !planner_is_linear(problem);
+    return plan->algorithm == ALGORITHM_ITERATIVE && !problem_is_linear(problem);
 }
 
 struct cost_times cost_play(const struct cost_model *model, const struct solver *plan);

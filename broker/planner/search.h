@@ -1,7 +1,7 @@
 /* The search for the fastest way to cut up an evaluation. */
 #pragma once
 
-#include "broker/planner_cost.h"
+#include "broker/planner/cost.h"
 
 /* Replaces the plan's algorithm, count and edges by the fastest that the job allows. The edges are
  * put in the arena, along with some scratch. The model's slowness goes with the count that the plan
