@@ -5,8 +5,8 @@
 /* What a message costs besides its packing: two threads to wake, and a short way on a network. */
 static const double message_seconds = 2e-4;
 
-/* One partition's slot in one window. */
-struct slot {
+/* What falls to one partition in one window. */
+struct portion {
     double share;  /* of the cost of a solve over the whole horizon */
     double length; /* as a part of the horizon */
     double slowness;
@@ -22,42 +22,44 @@ struct play {
     double handover;
 };
 
-static struct slot slot_of(const struct play *play, size_t partition)
+static struct portion portion_of(const struct play *play, size_t partition)
 {
     const struct cost_model *model = play->model;
     const double *edge = play->plan->edges + partition, windows = (double)play->plan->windows;
-    return (struct slot){
+    return (struct portion){
         .share = profile_share(model->profile, edge[0], edge[1]) / windows,
         .length = (edge[1] - edge[0]) / model->problem->duration / windows,
         .slowness = model->slowness ? model->slowness[partition] : 1,
     };
 }
 
-static double spend(const struct play *play, enum phase phase, struct slot slot, double seconds)
+static double spend(const struct play *play, enum phase phase, struct portion portion,
+                    double seconds)
 {
-    play->times->work[phase] += play->repeats * slot.slowness * seconds;
-    return slot.slowness * seconds;
+    play->times->work[phase] += play->repeats * portion.slowness * seconds;
+    return portion.slowness * seconds;
 }
 
 /* An edge cuts a step in two. A solve that starts there from rest also has a transient to cross,
  * which costs the exponential stepper one more of its long steps if it must follow the state. */
-static double solve_cost(const struct play *play, double whole, struct slot slot, bool from_rest)
+static double solve_cost(const struct play *play, double whole, struct portion portion,
+                         bool from_rest)
 {
     const struct survey *survey = play->model->survey;
     if (play->plan->partitions == 1 && play->plan->windows == 1)
         return whole;
     const bool follows = survey->trajectory_bytes > 0 && !stepper_is_explicit(survey->stepper);
-    return whole * (slot.share + (from_rest && follows ? 1.5 : 0.5) / fmax(survey->steps, 1));
+    return whole * (portion.share + (from_rest && follows ? 1.5 : 0.5) / fmax(survey->steps, 1));
 }
 
-static double leap_cost(const struct pass_costs *costs, struct slot slot)
+static double leap_cost(const struct pass_costs *costs, struct portion portion)
 {
-    return costs->leap * pow(slot.length, costs->leap_exponent);
+    return costs->leap * pow(portion.length, costs->leap_exponent);
 }
 
-static double fill_cost(const struct pass_costs *costs, struct slot slot)
+static double fill_cost(const struct pass_costs *costs, struct portion portion)
 {
-    return costs->fill * pow(slot.share, costs->fill_exponent > 0 ? costs->fill_exponent : 1);
+    return costs->fill * pow(portion.share, costs->fill_exponent > 0 ? costs->fill_exponent : 1);
 }
 
 /* Plays one partition's part in the direct chain, and returns when its trajectory is complete.
@@ -65,19 +67,21 @@ static double fill_cost(const struct pass_costs *costs, struct slot slot)
 static double play_direct(const struct play *play, size_t partition, double *sent)
 {
     const struct survey *survey = play->model->survey;
-    const struct slot slot = slot_of(play, partition);
+    const struct portion portion = portion_of(play, partition);
     const double arrival = partition > 0 ? *sent + play->handover : 0;
     const bool sweeps = cost_sweeps(play->model->problem, play->plan);
     const double whole = sweeps && survey->sweep > 0 ? survey->sweep : survey->direct.solve;
     const double solve =
-        spend(play, PHASE_DIRECT_INHOMOGENEOUS, slot,
-              solve_cost(play, whole, slot, play->plan->algorithm != ALGORITHM_HYBRID));
+        spend(play, PHASE_DIRECT_INHOMOGENEOUS, portion,
+              solve_cost(play, whole, portion, play->plan->algorithm != ALGORITHM_HYBRID));
     if (partition == 0 || play->plan->algorithm == ALGORITHM_HYBRID)
         return *sent = arrival + solve;
     *sent = fmax(arrival, solve);
     if (partition + 1 < play->plan->partitions)
-        *sent += spend(play, PHASE_DIRECT_HOMOGENEOUS, slot, leap_cost(&survey->direct, slot));
-    return *sent + spend(play, PHASE_DIRECT_HOMOGENEOUS, slot, fill_cost(&survey->direct, slot));
+        *sent +=
+            spend(play, PHASE_DIRECT_HOMOGENEOUS, portion, leap_cost(&survey->direct, portion));
+    return *sent +
+           spend(play, PHASE_DIRECT_HOMOGENEOUS, portion, fill_cost(&survey->direct, portion));
 }
 
 static double play_direct_pass(const struct play *play)
@@ -97,17 +101,17 @@ static double play_loop(const struct play *play)
     const size_t last = play->plan->partitions - 1;
     double sent = 0, tail = 0, end = 0;
     for (size_t p = 0; p <= last; p++) {
-        const struct slot slot = slot_of(play, p);
-        const double solve = solve_cost(play, costs->solve, slot, true);
+        const struct portion portion = portion_of(play, p);
+        const double solve = solve_cost(play, costs->solve, portion, true);
         const double ready =
-            play_direct(play, p, &sent) + spend(play, PHASE_ADJOINT_INHOMOGENEOUS, slot, solve);
+            play_direct(play, p, &sent) + spend(play, PHASE_ADJOINT_INHOMOGENEOUS, portion, solve);
         if (p < last) {
             const double fill =
-                spend(play, PHASE_ADJOINT_HOMOGENEOUS, slot, fill_cost(costs, slot));
+                spend(play, PHASE_ADJOINT_HOMOGENEOUS, portion, fill_cost(costs, portion));
             /* Where the operator varies a leap costs as much as a fill, so the fill hands on. */
             if (p > 0 && problem_is_linear(play->model->problem))
                 tail = fmax(tail, fill) +
-                       spend(play, PHASE_ADJOINT_HOMOGENEOUS, slot, leap_cost(costs, slot));
+                       spend(play, PHASE_ADJOINT_HOMOGENEOUS, portion, leap_cost(costs, portion));
             else
                 tail += fill;
         }

@@ -18,7 +18,7 @@ enum {
 static const double steepest_tent = 6, highest_tent = 5;
 
 /* The search for the fastest layout. Its arrays have room for the most partitions it may try. */
-struct search {
+struct layout_search {
     struct cost_model model;
     const double *slowness; /* the caller's, which holds only for the count that it came with */
     size_t first_count;
@@ -60,7 +60,7 @@ static void share_as_tent(const struct survey *survey, size_t count, double slop
     }
 }
 
-static bool cut_trial(struct search *search, double slope)
+static bool cut_trial(struct layout_search *search, double slope)
 {
     const struct cost_model *model = &search->model;
     const size_t count = search->trial.partitions;
@@ -80,7 +80,7 @@ static bool cut_trial(struct search *search, double slope)
 
 /* Judged on a core for each partition and by the survey's ratios alone, so that a given count has
  * the same edges on any pool. */
-static double best_slope(struct search *search)
+static double best_slope(struct layout_search *search)
 {
     const struct survey *survey = search->model.survey;
     const struct pass_costs *passes[] = {&survey->direct, &survey->adjoint};
@@ -113,7 +113,7 @@ static double best_slope(struct search *search)
     return best;
 }
 
-static bool lay_out_trial(struct search *search)
+static bool lay_out_trial(struct layout_search *search)
 {
     const struct solver *given = &search->model.problem->solver;
     struct solver *trial = &search->trial;
@@ -125,7 +125,7 @@ static bool lay_out_trial(struct search *search)
     return cut_trial(search, has_middle ? best_slope(search) : 0);
 }
 
-static void keep_trial(struct search *search, double seconds)
+static void keep_trial(struct layout_search *search, double seconds)
 {
     double *spare = search->best.edges;
     search->best = search->trial;
@@ -134,7 +134,7 @@ static void keep_trial(struct search *search, double seconds)
 }
 
 /* Trials must come in increasing counts. */
-static void try_layout(struct search *search, enum algorithm algorithm, size_t count)
+static void try_layout(struct layout_search *search, enum algorithm algorithm, size_t count)
 {
     const struct cost_model *model = &search->model;
     search->model.slowness = count == search->first_count ? search->slowness : NULL;
@@ -152,7 +152,7 @@ static void try_layout(struct search *search, enum algorithm algorithm, size_t c
         keep_trial(search, seconds);
 }
 
-static void try_algorithms(struct search *search, size_t count)
+static void try_algorithms(struct layout_search *search, size_t count)
 {
     const struct problem *problem = search->model.problem;
     if (problem->solver.algorithm != ALGORITHM_AUTO) {
@@ -171,8 +171,8 @@ static void try_algorithms(struct search *search, size_t count)
 bool search_layout(const struct cost_model *model, struct solver *plan, struct arena *scratch,
                    struct error *err)
 {
-    struct search search = {*model, model->slowness, plan->partitions, .trial = *plan,
-                            .best = *plan};
+    struct layout_search search = {*model, model->slowness, plan->partitions, .trial = *plan,
+                                   .best = *plan};
     const struct solver *given = &model->problem->solver;
     size_t most = given->partitions > 0 ? given->partitions : model->workers;
     size_t least = given->partitions > 0 ? given->partitions : 1;
