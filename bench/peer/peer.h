@@ -6,11 +6,16 @@
 #pragma once
 
 #include <stdbool.h>
-#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <sundials/sundials_matrix.h>
 #include <sundials/sundials_nvector.h>
 
-_Noreturn void give_up(const char *what);
+static inline _Noreturn void give_up(const char *what)
+{
+    (void)fprintf(stderr, "peer: failed: %s\n", what);
+    exit(1);
+}
 
 static inline void require(bool condition, const char *what)
 {

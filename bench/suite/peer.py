@@ -62,19 +62,26 @@ class Peer:
             np.save(file, run.gradient)
         return np.asarray(np.load(file))
 
+    def attempt(self, method: str, rtol: float, limit: float) -> dict[str, float]:
+        """A method that fails has an infinite error, and the reason is shown."""
+        exact, start = self.exact(), cpu_seconds()
+        try:
+            error = self.run(method, rtol, limit).error(exact)
+            verdict = f"error {error:.1e}"
+        except BenchError as failure:
+            error, verdict = math.inf, str(failure)
+        spent = cpu_seconds() - start
+        note(f"  {method} at {rtol:g}: {spent:.2f} s, {verdict if spent < limit else 'given up'}")
+        return {"seconds": spent if spent < limit else math.inf, "error": error, "limit": limit}
+
     def trial(self, method: str, rtol: float, limit: float) -> Trial:
+        """One that was given up is tried again if there is now more time for it."""
         file = self.kept / f"{method}-{rtol:g}.json"
-        if not file.exists():
-            exact, start = self.exact(), cpu_seconds()
-            try:
-                error = self.run(method, rtol, limit).error(exact)
-            except BenchError:
-                error = math.inf
-            spent = cpu_seconds() - start
-            verdict = f"error {error:.1e}" if spent < limit else "given up"
-            note(f"  {method} at {rtol:g}: {spent:.2f} s, {verdict}")
-            file.write_text(json.dumps([spent if spent < limit else math.inf, error]))
-        return Trial(method, rtol, *json.loads(file.read_text()))
+        kept = json.loads(file.read_text()) if file.exists() else None
+        if not kept or (math.isinf(kept["seconds"]) and limit > kept["limit"]):
+            kept = self.attempt(method, rtol, limit)
+            file.write_text(json.dumps(kept))
+        return Trial(method, rtol, kept["seconds"], kept["error"])
 
     def loosest(self, method: str, limit: float) -> list[Trial]:
         """The trial at the loosest tolerance that meets the goal, if there is one in time."""

@@ -1,10 +1,11 @@
 """How good `auto` is, and how true `plan` is."""
 
-import statistics
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from . import cases
 from .measure import Bench, BenchError, Run, note
@@ -14,7 +15,7 @@ from .table import Table, seconds
 FINALISTS = 2
 METHODS: list[dict[str, Any]] = [
     {"stepper": stepper, "propagator": propagator}
-    for stepper in ("exponential", "rk45")
+    for stepper in ("exponential", "rk45", "ssprk")
     for propagator in ("chebyshev", "leja", "krylov", "shift-invert")
 ]
 
@@ -33,28 +34,25 @@ def best_forced(bench: Bench, job: Path, limit: float) -> list[Callable[[], Run]
     return [runner for _, runner in found[:FINALISTS]]
 
 
-def forecasts(bench: Bench, job: Path) -> list[float]:
-    """The predicted time of `auto`, on one worker and on two."""
-    rounds = [
-        [
-            p["first_result_seconds"]
-            for p in bench.plan(job, [1, 2])["predictions"]
-            if p["asked"] == "auto"
-        ]
-        for _ in range(bench.repeats)
-    ]
-    return [statistics.median(values) for values in zip(*rounds, strict=True)]
+def forecast(bench: Bench, job: Path, workers: int) -> Run:
+    """The predicted time of `auto`, as a run, so that it can take turns with the real ones."""
+    predictions = bench.plan(job, [workers])["predictions"]
+    automatic = next(p for p in predictions if p["asked"] == "auto")
+    return Run(automatic["first_result_seconds"], np.empty(0))
 
 
 def row(bench: Bench, name: str, job: Path) -> list[str]:
     note(name)
     automatic = [partial(bench.run, job, workers) for workers in (1, 2)]
+    forecasts = [partial(forecast, bench, job, workers) for workers in (1, 2)]
     finalists = best_forced(bench, job, PATIENCE * automatic[1]().seconds)
-    one, two, *forced = bench.medians([*automatic, *finalists])
-    best = min(forced, key=lambda run: run.seconds, default=two)
-    cells = [f"`{name}`", two.choice, f"{two.seconds / best.seconds - 1:+.0%}"]
-    for run, forecast in zip((one, two), forecasts(bench, job), strict=True):
-        cells.append(f"{seconds(run.seconds)} ({forecast / run.seconds - 1:+.0%})")
+    one, two, for_one, for_two, *forced = bench.medians([*automatic, *forecasts, *finalists])
+    if not forced:
+        raise BenchError(f"no forced choice solves {job} in time, not even that of `auto`")
+    best = min(run.seconds for run in forced)
+    cells = [f"`{name}`", two.choice, f"{two.seconds / best - 1:+.0%}"]
+    for run, predicted in (one, for_one), (two, for_two):
+        cells.append(f"{seconds(run.seconds)} ({predicted.seconds / run.seconds - 1:+.0%})")
     return cells
 
 

@@ -31,11 +31,11 @@ class Table:
         padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
         return "".join(f"{line}\n" for line in padded)
 
-    def record(self, page: Path) -> None:
-        """Replaces the table that follows this one's marker."""
+    def record(self, docs: Path) -> None:
+        """Replaces the table that follows this one's marker, in whichever page has it."""
         marker = f"<!-- bench/run: {self.key} -->\n"
+        page = next((page for page in docs.glob("*.md") if marker in page.read_text()), None)
+        if not page:
+            raise BenchError(f"no page in {docs} has the line {marker.strip()}")
         pattern = re.escape(marker) + r"(\|.*\n)*"
-        text, found = re.subn(pattern, lambda _: marker + self.markdown(), page.read_text())
-        if not found:
-            raise BenchError(f"{page} has no line {marker.strip()}")
-        page.write_text(text)
+        page.write_text(re.sub(pattern, lambda _: marker + self.markdown(), page.read_text()))

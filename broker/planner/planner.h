@@ -25,6 +25,10 @@ bool planner_refine(const struct problem *problem, const struct partition_cost *
                     size_t workers, struct survey *survey, struct solver *plan, bool *changed,
                     struct arena *arena, struct error *err);
 
+/* Corrects the survey by the cost of an evaluation with a plan of one partition. */
+bool planner_correct(const struct problem *problem, const struct solver *plan,
+                     const struct partition_cost *cost, struct survey *survey, struct error *err);
+
 /* What one evaluation is expected to take. */
 struct forecast {
     double seconds;

@@ -124,3 +124,31 @@ bool planner_refine(const struct problem *problem, const struct partition_cost *
     arena_release(&scratch);
     return ok;
 }
+
+static void follow_solve(struct pass_costs *costs, double counted)
+{
+    const double factor = counted > 0 ? costs->solve / counted : 1;
+    costs->leap *= factor;
+    costs->fill *= factor;
+}
+
+bool planner_correct(const struct problem *problem, const struct solver *plan,
+                     const struct partition_cost *cost, struct survey *survey, struct error *err)
+{
+    struct arena scratch = {0};
+    struct profile profile;
+    const struct survey counted = *survey;
+    const struct cost_model model = {problem, survey, &profile, .workers = 1};
+    const bool ok = profile_build(&profile, problem, survey, plan->windows, &scratch, err);
+    if (ok)
+        calibrate(&model, plan, cost, survey);
+    arena_release(&scratch);
+    if (counted.twins > 0)
+        survey->twins *= survey->direct.solve / counted.direct.solve;
+    /* One partition makes no leap, but here leaps would use the solves' own propagator. */
+    if (problem_is_linear(problem) && !stepper_is_explicit(survey->stepper)) {
+        follow_solve(&survey->direct, counted.direct.solve);
+        follow_solve(&survey->adjoint, counted.adjoint.solve);
+    }
+    return ok;
+}

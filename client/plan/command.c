@@ -1,6 +1,7 @@
 /* `plan`: has a private worker survey a job, and forecasts it for each algorithm and pool. */
 #include "client/job_file.h"
 #include "client/plan/report.h"
+#include "client/plan/trial.h"
 #include "client/private_pool.h"
 #include "client/progress.h"
 #include "client/transfer.h"
@@ -39,7 +40,8 @@ static bool fetch_survey(const struct problem *problem, struct session *session,
     return ok;
 }
 
-/* A named algorithm gets a partition for each worker, unless the job gives its own. */
+/* A named algorithm gets a partition for each worker, unless the job gives its own. The plan comes
+ * from the survey as it was counted, since that is all that a broker will have. */
 static bool predict(struct plan_report *report, enum algorithm algorithm, size_t workers,
                     struct arena *arena, struct error *err)
 {
@@ -49,7 +51,7 @@ static bool predict(struct plan_report *report, enum algorithm algorithm, size_t
         problem.solver.partitions = workers;
     struct prediction *p = &report->predictions[report->prediction_count++];
     *p = (struct prediction){.asked = algorithm, .workers = workers};
-    if (!planner_plan(&problem, &report->survey, workers, &p->plan, arena, err) ||
+    if (!planner_plan(&problem, &report->counted, workers, &p->plan, arena, err) ||
         !planner_forecast(&problem, &report->survey, &p->plan, workers, &p->evaluation, err))
         return false;
     p->first_result = report->start_up + p->evaluation.first_seconds;
@@ -89,10 +91,12 @@ static bool plan(struct call *call, struct error *err)
         .pool_count = has_pools ? call->pool_sizes.count : sizeof usual_pools / sizeof *usual_pools,
     };
     bool ok = job_file_load(call, &problem, err) && private_pool_connect(&pool, &session, err) &&
-              fetch_survey(&problem, &session, &report.survey, err);
+              fetch_survey(&problem, &session, &report.counted, err);
+    report.start_up = clock_monotonic() - start;
+    report.survey = report.counted;
+    ok = ok && trial_correct(&session, &problem, &report.survey, &report.is_timed, err);
     session_close(&session);
     private_pool_close(&pool);
-    report.start_up = clock_monotonic() - start;
 
     ok = ok && predict_all(&report, &call->arena, err);
     if (ok && call->json)
@@ -110,9 +114,10 @@ const struct command plan_command = {
     .name = "plan",
     .operand = "JOB",
     .summary = "Measure a job's costs, and predict its time and memory",
-    .details = "Solves short samples of the job on this machine. From them it predicts one\n"
-               "evaluation for each algorithm and number of workers, and shows what `auto`\n"
-               "would choose. An optimisation makes about one evaluation for each iteration.",
+    .details = "Counts the job's work and times a sample of it on this machine, or a whole "
+               "evaluation if that takes only seconds. From them it predicts one evaluation for "
+               "each algorithm and number of workers, and shows what `auto` would choose. An "
+               "optimisation makes about one evaluation for each iteration.",
     .options = {&option_pools, &option_set, &option_plugin_dir, &option_json},
     .run = plan,
 };

@@ -40,6 +40,8 @@ static void print_costs(const struct plan_report *report)
                label_seconds(survey->sweep).text);
     printf("  %-36s %10s\n", "hand-over of one state", label_seconds(survey->handover).text);
     printf("  %-36s %10s\n", "start-up, with this survey", label_seconds(report->start_up).text);
+    printf("  %s\n", report->is_timed ? "The solves were timed in one serial evaluation."
+                                      : "These are counted, and can be off two or three times.");
 }
 
 static void print_predictions(const struct plan_report *report)
@@ -100,11 +102,11 @@ static json_t *pass_json(const struct pass_costs *costs)
 static json_t *costs_json(const struct plan_report *report)
 {
     const struct survey *survey = &report->survey;
-    return json_pack("{s:o, s:o, s:f, s:f, s:f, s:f, s:f, s:f}", "direct",
+    return json_pack("{s:o, s:o, s:f, s:f, s:f, s:f, s:f, s:f, s:b}", "direct",
                      pass_json(&survey->direct), "adjoint", pass_json(&survey->adjoint), "steps",
                      survey->steps, "sweep_seconds", survey->sweep, "sweeps", survey->sweeps,
                      "handover_seconds", survey->handover, "start_up_seconds", report->start_up,
-                     "trajectory_bytes", survey->trajectory_bytes);
+                     "trajectory_bytes", survey->trajectory_bytes, "timed", report->is_timed);
 }
 
 static json_t *predictions_json(const struct plan_report *report)

@@ -16,7 +16,9 @@ struct prediction {
 
 struct plan_report {
     const struct problem *problem;
-    struct survey survey;
+    struct survey counted; /* as the worker gave it */
+    struct survey survey;  /* the same, corrected by a trial if `is_timed` */
+    bool is_timed;
     double start_up; /* seconds to read the job, start the processes and make the survey */
     size_t pool_count;
     const size_t *pools;

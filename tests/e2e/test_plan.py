@@ -80,6 +80,29 @@ def test_the_text_names_every_algorithm_that_applies(paradj):
     assert "nan" not in text
 
 
+@pytest.mark.parametrize("task", ["simulate", "gradient", "optimize", "check"])
+def test_a_quick_job_is_timed_whatever_its_task_and_partitions(paradj, task):
+    solver = {"algorithm": "paraexp", "partitions": [0, 0.3, 1], "checkpoints": 1}
+    job = paradj.write(TRACKING | {"task": task, "model": diffusion(8), "solver": solver})
+    costs = paradj.json("plan", job)["costs"]
+    assert costs["timed"] is True
+    assert costs["direct"]["inhomogeneous_seconds"] > 0
+
+
+def test_a_long_job_is_only_counted(paradj):
+    job = many_knots() | {"model": diffusion(256), "time": {"end": 1e6}, "forcing": {}}
+    job = paradj.write(job | {"initial": "sin(x)"})
+    assert paradj.json("plan", job)["costs"]["timed"] is False
+    assert "counted" in paradj("plan", job).stdout
+
+
+def test_a_job_whose_solve_fails_is_still_planned(paradj):
+    job = TRACKING | {"model": {"kind": "linear", "A": [[2000]]}, "initial": [1], "forcing": {}}
+    job = paradj.write(job | {"controls": {"initial": {}}})
+    assert paradj("run", job, status=None).returncode != 0
+    assert paradj.json("plan", job)["costs"]["timed"] is False
+
+
 def test_the_predicted_memory_is_near_what_a_run_stores(paradj):
     job = paradj.write(TRACKING | {"model": diffusion(32)})
     predicted = automatic(paradj.json("plan", job, "--workers", "1"), 1)["memory_bytes"]

@@ -222,6 +222,22 @@ static void measured_fills_can_end_a_parallel_run(void **state)
     assert_int_equal(f->plan.algorithm, ALGORITHM_SERIAL);
 }
 
+static void a_serial_run_corrects_the_solves_and_what_shares_their_method(void **state)
+{
+    struct fixture *f = *state;
+    const struct partition_cost cost = {{0, 2 * hour, 0, 3 * hour}, 1};
+    plan_for(f, 1);
+    assert_true(planner_correct(&f->problem, &f->plan, &cost, &f->survey, &f->err));
+    assert_near(forecast_for(f, 1).seconds, 5 * hour, 1);
+    assert_near(f->survey.direct.leap, hour / 10, 1);
+
+    f->survey.stepper = STEPPER_EXPONENTIAL;
+    f->survey.direct.solve = f->survey.adjoint.solve = hour;
+    assert_true(planner_correct(&f->problem, &f->plan, &cost, &f->survey, &f->err));
+    assert_near(f->survey.direct.leap, 2 * hour / 10, 1);
+    assert_near(f->survey.adjoint.fill, 3 * hour / 10, 1);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -240,6 +256,7 @@ int main(void)
         TEST(a_slow_worker_gets_less_and_an_even_pool_no_change),
         TEST(a_costly_stretch_is_shared_out),
         TEST(measured_fills_can_end_a_parallel_run),
+        TEST(a_serial_run_corrects_the_solves_and_what_shares_their_method),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
