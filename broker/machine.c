@@ -78,22 +78,22 @@ static void set_clock(struct machine *machine, double now)
     machine->now = now;
 }
 
-void machine_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
+void machine_receive(struct machine *machine, const struct caller *caller, struct bytes frame,
                      double now)
 {
     set_clock(machine, now);
     machine->metrics.bytes_received += frame.size;
     struct error err;
     const bool ok = frame_channel(frame) == CHANNEL_TO_BROKER
-                        ? reports_receive(machine, sender, frame, &err)
-                        : requests_receive(machine, sender, frame, &err);
+                        ? reports_receive(machine, caller, frame, &err)
+                        : requests_receive(machine, caller, frame, &err);
     if (ok)
         return;
 
     /* Only ever rarer, so that a broken peer cannot flood the log. */
     const uint64_t refused = ++machine->metrics.messages_refused;
     if ((refused & (refused - 1)) == 0)
-        log_warning("refused a message from '%s' (%" PRIu64 " so far): %s", sender->name, refused,
+        log_warning("refused a message from '%s' (%" PRIu64 " so far): %s", caller->name, refused,
                     err.text);
 }
 

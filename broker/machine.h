@@ -24,7 +24,7 @@ struct machine_options {
 };
 
 /* Where a message came from, and whose key it bore. */
-struct sender {
+struct caller {
     const struct route *route;
     enum role role;
     const char *name;
@@ -49,7 +49,7 @@ struct machine *machine_new(const struct machine_options *options, double now, s
 void machine_destroy(struct machine *machine);
 
 /* Takes any bytes. */
-void machine_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
+void machine_receive(struct machine *machine, const struct caller *caller, struct bytes frame,
                      double now);
 
 /* Acts on what has been received and on the passing of time. Returns when to call it again if

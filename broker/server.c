@@ -213,12 +213,12 @@ static void receive_batch(const struct server *server)
     struct parcel parcel;
     for (int i = 0; i < BATCH && socket_receive(server->socket, &parcel); i++) {
         char name[USER_NAME_SIZE] = "";
-        const struct sender sender = {
+        const struct caller caller = {
             .route = &parcel.route,
             .role = state ? keyring_identify(state, parcel.key, name) : ROLE_OPERATOR,
             .name = name,
         };
-        machine_receive(server->machine, &sender, parcel.frame, clock_of(server));
+        machine_receive(server->machine, &caller, parcel.frame, clock_of(server));
         parcel_release(&parcel);
     }
 }

@@ -90,14 +90,14 @@ static bool store_another(const char *text, struct texts *texts, size_t most, st
     return true;
 }
 
-struct parser {
+struct option_parser {
     const struct command *command;
     char *const *words;
     size_t count, next;
     struct call *call;
 };
 
-static bool store(struct parser *parser, const struct option *option, const char *text,
+static bool store(struct option_parser *parser, const struct option *option, const char *text,
                   struct error *err)
 {
     void *member = (char *)parser->call + option->member;
@@ -136,7 +136,7 @@ static const struct option *find_option(const struct command *command, const cha
     return NULL;
 }
 
-static bool parse_option(struct parser *parser, const char *word, struct error *err)
+static bool parse_option(struct option_parser *parser, const char *word, struct error *err)
 {
     const char *name = parser->command->name;
     const struct option *option = find_option(parser->command, word);
@@ -160,7 +160,7 @@ static bool parse_option(struct parser *parser, const char *word, struct error *
     return store(parser, option, text, err) || fail_in(err, "--%s %s", option->name, text);
 }
 
-static bool parse_operand(struct parser *parser, const char *word, struct error *err)
+static bool parse_operand(struct option_parser *parser, const char *word, struct error *err)
 {
     const struct command *command = parser->command;
     if (!command->operand || parser->call->operand)
@@ -173,7 +173,8 @@ static bool parse_operand(struct parser *parser, const char *word, struct error 
 bool options_parse(const struct command *command, size_t count, char *const *words,
                    struct call *call, struct error *err)
 {
-    struct parser parser = {.command = command, .words = words, .count = count, .call = call};
+    struct option_parser parser = {
+        .command = command, .words = words, .count = count, .call = call};
     bool options_ended = false;
     while (parser.next < count) {
         const char *word = words[parser.next++];

@@ -13,19 +13,19 @@
 #include <unistd.h>
 
 /* The frames of a request, from ZeroMQ RFC 27. */
-enum part {
-    PART_VERSION,
-    PART_REQUEST_ID,
-    PART_DOMAIN,
-    PART_ADDRESS,
-    PART_ROUTE,
-    PART_MECHANISM,
-    PART_KEY,
-    PART_COUNT,
+enum zap_frame {
+    ZAP_VERSION,
+    ZAP_REQUEST_ID,
+    ZAP_DOMAIN,
+    ZAP_ADDRESS,
+    ZAP_ROUTE,
+    ZAP_MECHANISM,
+    ZAP_KEY,
+    ZAP_COUNT,
 };
 
 enum {
-    PART_SIZE = 256
+    ZAP_SIZE = 256
 };
 
 struct gate {
@@ -37,19 +37,19 @@ struct gate {
 };
 
 struct request {
-    char text[PART_COUNT][PART_SIZE];
-    size_t size[PART_COUNT];
+    char text[ZAP_COUNT][ZAP_SIZE];
+    size_t size[ZAP_COUNT];
 };
 
 static bool receive_request(void *socket, struct request *request)
 {
     int more = 1;
     for (size_t i = 0; more; i++) {
-        const size_t part = i < PART_COUNT ? i : PART_DOMAIN; /* which is never looked at */
-        const int size = zmq_recv(socket, request->text[part], PART_SIZE - 1, ZMQ_DONTWAIT);
+        const size_t part = i < ZAP_COUNT ? i : ZAP_DOMAIN; /* which is never looked at */
+        const int size = zmq_recv(socket, request->text[part], ZAP_SIZE - 1, ZMQ_DONTWAIT);
         if (size < 0)
             return false;
-        request->size[part] = size < PART_SIZE ? (size_t)size : PART_SIZE - 1;
+        request->size[part] = size < ZAP_SIZE ? (size_t)size : ZAP_SIZE - 1;
         zmq_getsockopt(socket, ZMQ_RCVMORE, &more, &(size_t){sizeof more});
     }
     return true;
@@ -58,15 +58,14 @@ static bool receive_request(void *socket, struct request *request)
 static void answer(const struct gate *gate, const struct request *request)
 {
     char key[KEY_SIZE] = "";
-    const bool admitted =
-        strcmp(request->text[PART_MECHANISM], "CURVE") == 0 &&
-        request->size[PART_KEY] == KEY_BYTES &&
-        zmq_z85_encode(key, (const uint8_t *)request->text[PART_KEY], KEY_BYTES) &&
-        gate->admits(gate->argument, key);
+    const bool admitted = strcmp(request->text[ZAP_MECHANISM], "CURVE") == 0 &&
+                          request->size[ZAP_KEY] == KEY_BYTES &&
+                          zmq_z85_encode(key, (const uint8_t *)request->text[ZAP_KEY], KEY_BYTES) &&
+                          gate->admits(gate->argument, key);
     if (!admitted)
-        log_warning("refused an unknown key from %s", request->text[PART_ADDRESS]);
+        log_warning("refused an unknown key from %s", request->text[ZAP_ADDRESS]);
     zmq_send(gate->socket, "1.0", 3, ZMQ_SNDMORE);
-    zmq_send(gate->socket, request->text[PART_REQUEST_ID], request->size[PART_REQUEST_ID],
+    zmq_send(gate->socket, request->text[ZAP_REQUEST_ID], request->size[ZAP_REQUEST_ID],
              ZMQ_SNDMORE);
     zmq_send(gate->socket, admitted ? "200" : "400", 3, ZMQ_SNDMORE);
     zmq_send(gate->socket, "", 0, ZMQ_SNDMORE);

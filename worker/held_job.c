@@ -24,7 +24,7 @@ struct held_job *held_job_new(uint64_t id, struct bytes problem, struct job_serv
     return NULL;
 }
 
-static bool is_ours(const struct held_job *job, const struct placement *placement)
+static bool is_ours(const struct held_job *job, const struct whereabouts *placement)
 {
     return placement->worker == job->services->broker->worker;
 }
@@ -122,7 +122,7 @@ static bool deliver_here(struct held_job *job, const Pb__Post *post, struct byte
 /* Sends a post to wherever its receiver is now. */
 static bool dispatch(struct held_job *job, struct kept_post *kept, struct error *err)
 {
-    const struct placement *placement = &job->placements[kept->post.to];
+    const struct whereabouts *placement = &job->placements[kept->post.to];
     sender_recall(kept);
     kept->post.since = placement->since;
     if (!is_ours(job, placement))
@@ -181,7 +181,7 @@ bool held_job_accept(struct held_job *job, const Pb__Post *post)
     if (post->from >= job->partitions || post->to >= job->partitions ||
         !message_has_only_amounts(&post->base))
         return true;
-    const struct placement *placement = &job->placements[post->to];
+    const struct whereabouts *placement = &job->placements[post->to];
     if (post->since != placement->since || !is_ours(job, placement))
         return post->since <= placement->since;
     struct bytes values;
@@ -212,8 +212,8 @@ void held_job_stop(struct held_job *job, uint64_t round)
     place_order(job, (struct order){.kind = ORDER_REST}, NULL);
 }
 
-static struct placement *read_placements(const Pb__Assign *assign, struct arena *arena,
-                                         struct error *err)
+static struct whereabouts *read_placements(const Pb__Assign *assign, struct arena *arena,
+                                           struct error *err)
 {
     const size_t count = assign->n_placements;
     const Pb__Solver *plan = assign->evaluation ? assign->evaluation->solver : NULL;
@@ -225,11 +225,11 @@ static struct placement *read_placements(const Pb__Assign *assign, struct arena 
         error_set(err, ERROR_SYSTEM, "an assignment does not place each of its partitions");
         return NULL;
     }
-    struct placement *placements = arena_alloc(arena, count, sizeof *placements);
+    struct whereabouts *placements = arena_alloc(arena, count, sizeof *placements);
     for (size_t i = 0; placements && i < count; i++) {
         const Pb__Peer *peer = assign->peers[assign->placements[i]->peer];
-        placements[i] = (struct placement){peer->worker, assign->placements[i]->since,
-                                           arena_string(arena, peer->address)};
+        placements[i] = (struct whereabouts){peer->worker, assign->placements[i]->since,
+                                             arena_string(arena, peer->address)};
     }
     if (!arena->failed)
         return placements;
@@ -238,7 +238,7 @@ static struct placement *read_placements(const Pb__Assign *assign, struct arena 
 }
 
 static bool begin(struct held_job *job, const Pb__Assign *assign,
-                  const struct placement *placements, struct error *err)
+                  const struct whereabouts *placements, struct error *err)
 {
     struct order order = {.kind = ORDER_EVALUATE};
     if (!frame_pack(CHANNEL_TO_WORKER, &assign->evaluation->base, &order.evaluation, err))
@@ -260,7 +260,8 @@ static bool begin(struct held_job *job, const Pb__Assign *assign,
 
 /* If the broker gave us up and then took us back, our partitions' vectors are sent anew, and what
  * we posted among them is gone: only a fresh start is safe. */
-static bool keeps_ours(const struct held_job *job, const struct placement *placements, size_t count)
+static bool keeps_ours(const struct held_job *job, const struct whereabouts *placements,
+                       size_t count)
 {
     bool keeps = count == job->partitions;
     for (size_t i = 0; keeps && i < count; i++)
@@ -269,7 +270,7 @@ static bool keeps_ours(const struct held_job *job, const struct placement *place
     return keeps;
 }
 
-static void adopt_newcomers(struct held_job *job, const struct placement *placements)
+static void adopt_newcomers(struct held_job *job, const struct whereabouts *placements)
 {
     for (size_t i = 0; i < job->partitions; i++)
         if (is_ours(job, &placements[i]) && !is_ours(job, &job->placements[i])) {
@@ -282,7 +283,7 @@ static bool place_partitions(struct held_job *job, const Pb__Assign *assign, boo
                              struct error *err)
 {
     struct arena placement_arena = {0};
-    struct placement *placements = read_placements(assign, &placement_arena, err);
+    struct whereabouts *placements = read_placements(assign, &placement_arena, err);
     const bool continues =
         placements && !is_new_round && keeps_ours(job, placements, assign->n_placements);
     if (continues) {

@@ -16,7 +16,7 @@ struct job_services {
 };
 
 /* Where a partition is. */
-struct placement {
+struct whereabouts {
     uint64_t worker;
     uint64_t since; /* the epoch at which it was put there */
     const char *address;
@@ -34,7 +34,7 @@ struct held_job {
     size_t retiring_ticks; /* since held_job_retire */
 
     size_t partitions; /* 0 for a survey */
-    struct placement *placements;
+    struct whereabouts *placements;
     struct arena placement_arena;
     struct outgoing_list answers;
     struct kept_posts posts;

@@ -24,7 +24,7 @@ enum {
     PARTING_WAIT_MS = 2000, /* for computing threads to notice their cancellation */
 };
 
-enum source {
+enum poll_source {
     SOURCE_BROKER,
     SOURCE_CONNECTION,
     SOURCE_PEERS,
@@ -33,7 +33,7 @@ enum source {
     SOURCE_COUNT,
 };
 
-struct worker {
+struct worker_process {
     const struct worker_options *options;
     void *context;
     int signals;
@@ -48,7 +48,7 @@ struct worker {
 };
 
 /* Sends a Presence: the greeting, the heartbeat and the farewell. */
-static void announce(struct worker *worker)
+static void announce(struct worker_process *worker)
 {
     struct arena arena = {0};
     struct error ignored; /* a folder that has gone offers no plugins */
@@ -77,7 +77,7 @@ static void announce(struct worker *worker)
     arena_release(&arena);
 }
 
-static void drain(struct worker *worker, const char *reason)
+static void drain(struct worker_process *worker, const char *reason)
 {
     if (isfinite(worker->drain_deadline))
         return;
@@ -86,7 +86,7 @@ static void drain(struct worker *worker, const char *reason)
     announce(worker);
 }
 
-static void read_signals(struct worker *worker)
+static void read_signals(struct worker_process *worker)
 {
     struct signalfd_siginfo signal;
     while (read(worker->signals, &signal, sizeof signal) == sizeof signal) {
@@ -97,7 +97,7 @@ static void read_signals(struct worker *worker)
     }
 }
 
-static bool obey(struct worker *worker, const Pb__ToWorker *order, struct error *err)
+static bool obey(struct worker_process *worker, const Pb__ToWorker *order, struct error *err)
 {
     if (order->session != worker->broker.session) {
         job_table_forget_all(&worker->jobs);
@@ -114,7 +114,7 @@ static bool obey(struct worker *worker, const Pb__ToWorker *order, struct error 
     return true;
 }
 
-static bool read_orders(struct worker *worker, struct error *err)
+static bool read_orders(struct worker_process *worker, struct error *err)
 {
     bool ok = true, has_more = true;
     for (int i = 0; ok && has_more && i < ORDER_BATCH; i++) {
@@ -129,7 +129,7 @@ static bool read_orders(struct worker *worker, struct error *err)
     return ok;
 }
 
-static bool follow_connection(struct worker *worker, struct error *err)
+static bool follow_connection(struct worker_process *worker, struct error *err)
 {
     const bool was_connected = worker->broker.was_connected;
     bool has_connected = false;
@@ -145,7 +145,7 @@ static bool follow_connection(struct worker *worker, struct error *err)
 static void report_unreachable(void *context, const struct kept_post *kept, uint64_t peer,
                                const char *address)
 {
-    struct worker *worker = context;
+    struct worker_process *worker = context;
     struct error cause;
     error_set(
         &cause, ERROR_UNREACHABLE,
@@ -162,7 +162,7 @@ static void report_unreachable(void *context, const struct kept_post *kept, uint
 
 /* Nothing in this process can be trusted any more, so it does the least that it can and dies. The
  * wait lets the broker's verdict reach a `run` before that sees its worker gone. */
-static void die_if_crashed(struct worker *worker)
+static void die_if_crashed(struct worker_process *worker)
 {
     uint64_t id = 0;
     struct error cause;
@@ -182,7 +182,7 @@ static void die_if_crashed(struct worker *worker)
     (void)raise(SIGKILL);
 }
 
-static bool tick(struct worker *worker, struct error *err)
+static bool tick(struct worker_process *worker, struct error *err)
 {
     const double now = clock_monotonic();
     worker->next_tick = now + TICK_SECONDS;
@@ -200,12 +200,12 @@ static bool tick(struct worker *worker, struct error *err)
     return true;
 }
 
-static bool is_needed(const struct worker *worker)
+static bool is_needed(const struct worker_process *worker)
 {
     return worker->broker.is_connected && job_table_is_needed(&worker->jobs);
 }
 
-static void consider_leaving(struct worker *worker, bool has_ticked)
+static void consider_leaving(struct worker_process *worker, bool has_ticked)
 {
     const double now = clock_monotonic(), patience = worker->options->idle_exit;
     /* It is needed until the next tick at least, for all that its fellow processes know. */
@@ -217,7 +217,7 @@ static void consider_leaving(struct worker *worker, bool has_ticked)
         worker->is_leaving = true;
 }
 
-static bool serve_once(struct worker *worker, struct error *err)
+static bool serve_once(struct worker_process *worker, struct error *err)
 {
     struct job_services *services = &worker->jobs.services;
     zmq_pollitem_t items[SOURCE_COUNT + SENDER_POLL_LIMIT];
@@ -251,7 +251,7 @@ static bool serve_once(struct worker *worker, struct error *err)
     return true;
 }
 
-static bool catch_signals(struct worker *worker, struct error *err)
+static bool catch_signals(struct worker_process *worker, struct error *err)
 {
     sigset_t set;
     sigemptyset(&set);
@@ -274,7 +274,7 @@ static bool check_plugin_dir(const char *plugin_dir, struct error *err)
 }
 
 /* Which interface to listen on is unknown until the broker's host can be found. */
-static bool listen_when_routed(struct worker *worker, struct error *err)
+static bool listen_when_routed(struct worker_process *worker, struct error *err)
 {
     const struct listener_options options = {
         .access = &worker->options->access,
@@ -295,7 +295,7 @@ static bool listen_when_routed(struct worker *worker, struct error *err)
     return false;
 }
 
-static bool start(struct worker *worker, struct error *err)
+static bool start(struct worker_process *worker, struct error *err)
 {
     const struct worker_options *options = worker->options;
     const size_t processes = options->processes > 0 ? options->processes : 1;
@@ -327,7 +327,7 @@ static bool start(struct worker *worker, struct error *err)
     return services->thread_options.queue != NULL;
 }
 
-static void finish(struct worker *worker)
+static void finish(struct worker_process *worker)
 {
     struct job_table *table = &worker->jobs;
     job_table_forget_all(table);
@@ -349,7 +349,7 @@ static void finish(struct worker *worker)
 bool worker_run(const struct worker_options *options, struct error *err)
 {
     const double now = clock_monotonic();
-    struct worker worker = {
+    struct worker_process worker = {
         .options = options, .next_tick = now + TICK_SECONDS, .drain_deadline = INFINITY};
     worker.last_busy = options->last_busy ? options->last_busy : &worker.own_last_busy;
     *worker.last_busy = now;

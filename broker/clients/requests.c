@@ -13,10 +13,10 @@ enum {
 };
 
 /* One request while it is being answered. */
-struct exchange {
+struct inquiry {
     struct machine *machine;
     struct store *store;
-    const struct sender *sender;
+    const struct caller *caller;
     struct arena arena;
     struct client_request request;
     struct client_reply reply;
@@ -24,178 +24,175 @@ struct exchange {
 };
 
 /* Whose jobs the asker may see; NULL for everyone's. */
-static const char *visible_owner(const struct exchange *exchange)
+static const char *visible_owner(const struct inquiry *inquiry)
 {
-    return exchange->sender->role == ROLE_OPERATOR ? NULL : exchange->sender->name;
+    return inquiry->caller->role == ROLE_OPERATOR ? NULL : inquiry->caller->name;
 }
 
 /* Another person's job is as one that does not exist. */
-static bool find_job(const struct exchange *exchange, struct record *record, struct error *err)
+static bool find_job(const struct inquiry *inquiry, struct record *record, struct error *err)
 {
-    const uint64_t id = exchange->request.job;
+    const uint64_t id = inquiry->request.job;
     if (id == JOB_LAST)
-        return store_find_last(exchange->store, exchange->sender->name, record, err) &&
+        return store_find_last(inquiry->store, inquiry->caller->name, record, err) &&
                (record->id > 0 || fail(err, ERROR_INPUT, "you have no job on this broker"));
-    if (!store_find(exchange->store, id, record, err))
+    if (!store_find(inquiry->store, id, record, err))
         return false;
-    if (record->id == 0 || !record_belongs_to(record, visible_owner(exchange)))
+    if (record->id == 0 || !record_belongs_to(record, visible_owner(inquiry)))
         return fail(err, ERROR_INPUT, "there is no job %" PRIu64, id);
     return true;
 }
 
-static bool name_job(struct exchange *exchange, const struct record *record, struct error *err)
+static bool name_job(struct inquiry *inquiry, const struct record *record, struct error *err)
 {
-    const struct job_status status = status_of_job(exchange->machine, record, &exchange->arena);
-    exchange->reply.jobs = arena_copy(&exchange->arena, &status, 1, sizeof status);
-    exchange->reply.job_count = 1;
-    return !exchange->arena.failed || fail_memory(err);
+    const struct job_status status = status_of_job(inquiry->machine, record, &inquiry->arena);
+    inquiry->reply.jobs = arena_copy(&inquiry->arena, &status, 1, sizeof status);
+    inquiry->reply.job_count = 1;
+    return !inquiry->arena.failed || fail_memory(err);
 }
 
-static bool submit(struct exchange *exchange, struct error *err)
+static bool submit(struct inquiry *inquiry, struct error *err)
 {
     struct record record;
-    if (!submission_take(exchange->machine, exchange->sender->name, &exchange->request, &record,
-                         err))
+    if (!submission_take(inquiry->machine, inquiry->caller->name, &inquiry->request, &record, err))
         return false;
-    exchange->reply.chunk.offset = exchange->request.chunk.size - record.missing;
-    return record.missing > 0 || name_job(exchange, &record, err);
+    inquiry->reply.chunk.offset = inquiry->request.chunk.size - record.missing;
+    return record.missing > 0 || name_job(inquiry, &record, err);
 }
 
-static bool show(struct exchange *exchange, struct error *err)
+static bool show(struct inquiry *inquiry, struct error *err)
 {
     struct record record;
-    if (!find_job(exchange, &record, err))
+    if (!find_job(inquiry, &record, err))
         return false;
-    exchange->held =
-        watchers_hold(exchange->machine, exchange->sender->route, &exchange->request, record.id);
-    return exchange->held || name_job(exchange, &record, err);
+    inquiry->held =
+        watchers_hold(inquiry->machine, inquiry->caller->route, &inquiry->request, record.id);
+    return inquiry->held || name_job(inquiry, &record, err);
 }
 
 /* A job's last iteration is kept only as its outcome. */
-static bool locate_iterate(struct exchange *exchange, const struct record *record,
+static bool locate_iterate(struct inquiry *inquiry, const struct record *record,
                            struct document_key *key, struct error *err)
 {
-    const struct client_request *request = &exchange->request;
+    const struct client_request *request = &inquiry->request;
     if (record->iterates == 0)
         return fail(err, ERROR_INPUT, "job %" PRIu64 " is %s, and has finished no evaluation",
                     record->id, job_state_name(record->state));
     const uint64_t latest = record->iterates - 1;
-    key->iteration = exchange->reply.iteration = request->latest ? latest : request->iteration;
+    key->iteration = inquiry->reply.iteration = request->latest ? latest : request->iteration;
     if (key->iteration > latest)
         return fail(err, ERROR_INPUT,
                     "job %" PRIu64 " has no iteration %" PRIu64 "; its latest is %" PRIu64,
                     record->id, key->iteration, latest);
     if (key->iteration == latest && job_state_ended(record->state) &&
-        !store_has(exchange->store, *key))
+        !store_has(inquiry->store, *key))
         *key = (struct document_key){record->id, DOCUMENT_OUTCOME, 0};
     return true;
 }
 
-static bool explain_absence(const struct exchange *exchange, const struct record *record,
+static bool explain_absence(const struct inquiry *inquiry, const struct record *record,
                             struct error *err)
 {
-    if (exchange->request.chunk.offset > 0)
+    if (inquiry->request.chunk.offset > 0)
         return fail(err, ERROR_INPUT, "that part of job %" PRIu64 " is no longer kept", record->id);
-    if (exchange->request.document == DOCUMENT_ITERATE)
+    if (inquiry->request.document == DOCUMENT_ITERATE)
         return fail(
             err, ERROR_INPUT,
             "iteration %" PRIu64 " of job %" PRIu64
             " is no longer kept: the broker keeps the latest %.4g MiB of a job's iterations",
-            exchange->reply.iteration, record->id,
-            (double)exchange->machine->options.iteration_bytes / (1 << 20));
+            inquiry->reply.iteration, record->id,
+            (double)inquiry->machine->options.iteration_bytes / (1 << 20));
     if (!job_state_ended(record->state))
         return fail(err, ERROR_INPUT, "job %" PRIu64 " has not ended yet", record->id);
     return fail(err, ERROR_INPUT, "job %" PRIu64 " has no such result", record->id);
 }
 
-static bool fetch(struct exchange *exchange, struct error *err)
+static bool fetch(struct inquiry *inquiry, struct error *err)
 {
-    const struct client_request *request = &exchange->request;
+    const struct client_request *request = &inquiry->request;
     struct record record;
-    if (!find_job(exchange, &record, err))
+    if (!find_job(inquiry, &record, err))
         return false;
     struct document_key key = {record.id, request->document, 0};
-    if (request->document == DOCUMENT_ITERATE && !locate_iterate(exchange, &record, &key, err))
+    if (request->document == DOCUMENT_ITERATE && !locate_iterate(inquiry, &record, &key, err))
         return false;
-    if (!store_get_chunk(exchange->store, key, request->chunk.offset, &exchange->arena,
-                         &exchange->reply.chunk, err))
+    if (!store_get_chunk(inquiry->store, key, request->chunk.offset, &inquiry->arena,
+                         &inquiry->reply.chunk, err))
         return false;
-    return exchange->reply.chunk.size > 0 ? name_job(exchange, &record, err)
-                                          : explain_absence(exchange, &record, err);
+    return inquiry->reply.chunk.size > 0 ? name_job(inquiry, &record, err)
+                                         : explain_absence(inquiry, &record, err);
 }
 
-static bool cancel(struct exchange *exchange, struct error *err)
+static bool cancel(struct inquiry *inquiry, struct error *err)
 {
-    struct machine *machine = exchange->machine;
+    struct machine *machine = inquiry->machine;
     struct record record;
-    if (!find_job(exchange, &record, err))
+    if (!find_job(inquiry, &record, err))
         return false;
     struct job *job = job_find(machine, record.id);
     if (!job)
-        return name_job(exchange, &record, err);
+        return name_job(inquiry, &record, err);
     if (!job_has_ended(job)) {
         /* After a restart its best point is only in the store. If it cannot be read from there, the
          * job is cancelled without it. */
         if (!job->work && record.iterates > 0)
-            job->work = work_new(exchange->store, &record, err);
+            job->work = work_new(inquiry->store, &record, err);
         struct error cause;
         error_set(&cause, ERROR_CANCELLED, "the job was cancelled");
         queue_end_job(machine, job, &cause);
     }
     record = job->record;
-    return queue_retire(machine, job, err) && name_job(exchange, &record, err);
+    return queue_retire(machine, job, err) && name_job(inquiry, &record, err);
 }
 
-static bool remove_job(struct exchange *exchange, struct error *err)
+static bool remove_job(struct inquiry *inquiry, struct error *err)
 {
     struct record record;
-    if (!find_job(exchange, &record, err))
+    if (!find_job(inquiry, &record, err))
         return false;
-    struct job *job = job_find(exchange->machine, record.id);
+    struct job *job = job_find(inquiry->machine, record.id);
     if (job && !job_has_ended(job))
         return fail(err, ERROR_INPUT, "job %" PRIu64 " has not ended; cancel it first", record.id);
-    store_begin(exchange->store, SURVIVES_POWER_CUT);
-    store_remove(exchange->store, record.id);
-    if (!machine_commit(exchange->machine, err))
+    store_begin(inquiry->store, SURVIVES_POWER_CUT);
+    store_remove(inquiry->store, record.id);
+    if (!machine_commit(inquiry->machine, err))
         return false;
     if (job) {
         record = job->record;
-        queue_drop(exchange->machine, job);
+        queue_drop(inquiry->machine, job);
     }
-    return name_job(exchange, &record, err);
+    return name_job(inquiry, &record, err);
 }
 
-static bool list_jobs(struct exchange *exchange, struct error *err)
+static bool list_jobs(struct inquiry *inquiry, struct error *err)
 {
-    struct client_reply *reply = &exchange->reply;
-    reply->jobs = arena_alloc(&exchange->arena, PAGE_JOBS, sizeof *reply->jobs);
-    struct record record = {.id = exchange->request.job};
-    while (!exchange->arena.failed) {
-        if (!store_find_next(exchange->store, visible_owner(exchange), record.id, &record, err))
+    struct client_reply *reply = &inquiry->reply;
+    reply->jobs = arena_alloc(&inquiry->arena, PAGE_JOBS, sizeof *reply->jobs);
+    struct record record = {.id = inquiry->request.job};
+    while (!inquiry->arena.failed) {
+        if (!store_find_next(inquiry->store, visible_owner(inquiry), record.id, &record, err))
             return false;
         reply->more = record.id > 0;
         if (!reply->more || reply->job_count == PAGE_JOBS)
             return true;
-        reply->jobs[reply->job_count++] =
-            status_of_job(exchange->machine, &record, &exchange->arena);
+        reply->jobs[reply->job_count++] = status_of_job(inquiry->machine, &record, &inquiry->arena);
     }
     return fail_memory(err);
 }
 
-static bool list_workers(struct exchange *exchange, struct error *err)
+static bool list_workers(struct inquiry *inquiry, struct error *err)
 {
-    status_of_workers(exchange->machine, visible_owner(exchange), &exchange->reply,
-                      &exchange->arena);
-    return !exchange->arena.failed || fail_memory(err);
+    status_of_workers(inquiry->machine, visible_owner(inquiry), &inquiry->reply, &inquiry->arena);
+    return !inquiry->arena.failed || fail_memory(err);
 }
 
-static bool ping(struct exchange *exchange, struct error *err)
+static bool ping(struct inquiry *inquiry, struct error *err)
 {
-    (void)exchange, (void)err;
+    (void)inquiry, (void)err;
     return true;
 }
 
-static bool (*const handlers[])(struct exchange *, struct error *) = {
+static bool (*const handlers[])(struct inquiry *, struct error *) = {
     [REQUEST_SUBMIT] = submit,        [REQUEST_STATUS] = show,       [REQUEST_FETCH] = fetch,
     [REQUEST_CANCEL] = cancel,        [REQUEST_REMOVE] = remove_job, [REQUEST_JOBS] = list_jobs,
     [REQUEST_WORKERS] = list_workers, [REQUEST_PING] = ping,
@@ -211,18 +208,18 @@ static bool check_role(enum role role, enum request_kind kind, struct error *err
     return true;
 }
 
-bool requests_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
+bool requests_receive(struct machine *machine, const struct caller *caller, struct bytes frame,
                       struct error *err)
 {
-    struct exchange exchange = {
-        .machine = machine, .store = machine->options.store, .sender = sender};
-    const bool sound = client_request_unpack(frame, &exchange.arena, &exchange.request, err) &&
-                       check_role(sender->role, exchange.request.kind, err);
-    exchange.reply.number = exchange.request.number;
-    if (!sound || !handlers[exchange.request.kind](&exchange, err))
-        reply_refuse(machine, sender->route, exchange.request.number, err);
-    else if (!exchange.held)
-        reply_send(machine, sender->route, &exchange.reply);
-    arena_release(&exchange.arena);
+    struct inquiry inquiry = {
+        .machine = machine, .store = machine->options.store, .caller = caller};
+    const bool sound = client_request_unpack(frame, &inquiry.arena, &inquiry.request, err) &&
+                       check_role(caller->role, inquiry.request.kind, err);
+    inquiry.reply.number = inquiry.request.number;
+    if (!sound || !handlers[inquiry.request.kind](&inquiry, err))
+        reply_refuse(machine, caller->route, inquiry.request.number, err);
+    else if (!inquiry.held)
+        reply_send(machine, caller->route, &inquiry.reply);
+    arena_release(&inquiry.arena);
     return sound;
 }

@@ -4,5 +4,5 @@
 #include "broker/state/state.h"
 
 /* Answers the request, if only to refuse it. Fails if it was malformed, or bore the wrong key. */
-bool requests_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
+bool requests_receive(struct machine *machine, const struct caller *caller, struct bytes frame,
                       struct error *err);

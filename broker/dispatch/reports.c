@@ -217,15 +217,15 @@ static bool turn_away(struct machine *machine, const struct route *route, struct
     return false;
 }
 
-bool reports_receive(struct machine *machine, const struct sender *sender, struct bytes frame,
+bool reports_receive(struct machine *machine, const struct caller *caller, struct bytes frame,
                      struct error *err)
 {
-    if (sender->role != ROLE_WORKER && !machine_is_private(machine))
-        return turn_away(machine, sender->route, err);
+    if (caller->role != ROLE_WORKER && !machine_is_private(machine))
+        return turn_away(machine, caller->route, err);
     struct arena arena = {0};
     const Pb__ToBroker *message =
         frame_unpack(frame, CHANNEL_TO_BROKER, &pb__to_broker__descriptor, &arena, err);
-    const bool ok = message && take_message(machine, sender->route, message, frame.size, err);
+    const bool ok = message && take_message(machine, caller->route, message, frame.size, err);
     arena_release(&arena);
     return ok;
 }

@@ -5,7 +5,7 @@
 #include "broker/study/method.h"
 #include "broker/study/numbers.h"
 #include "broker/study/optimizer.h"
-#include "broker/study/recorder.h"
+#include "broker/study/tracer.h"
 #include "common/path.h"
 
 #include <assert.h>
@@ -33,7 +33,7 @@ struct study {
     double *start;
     struct optimizer *optimizer;
     struct check check;
-    struct recorder recorder;
+    struct tracer tracer;
     size_t twin_term;
     size_t history_room;
     struct iteration *history;
@@ -50,7 +50,7 @@ struct study {
 static void publish(struct study *study)
 {
     const enum task task = study->problem->task;
-    const struct recorder *recorder = &study->recorder;
+    const struct tracer *tracer = &study->tracer;
     study->results = (struct results){
         .stop_reason = study->state.stop_reason,
         .note = study->state.note[0] ? study->state.note : NULL,
@@ -64,11 +64,11 @@ static void publish(struct study *study)
         .comparison_count = study->check.state.done,
         .comparisons = study->check.comparisons,
     };
-    if (recorder->output) {
+    if (tracer->output) {
         study->results.output_count = study->problem->output.count;
         study->results.output_times = study->problem->output.times;
-        study->results.output = recorder->output;
-        study->results.traces = recorder->traces;
+        study->results.output = tracer->output;
+        study->results.traces = tracer->traces;
     }
 }
 
@@ -108,10 +108,10 @@ static bool set_up(struct study *study, const struct problem *problem, struct er
     point_init(&study->best, problem, arena);
     point_init(&study->trial, problem, arena);
     study->start = arena_doubles(arena, controls_size(problem), 1);
-    recorder_init(&study->recorder, problem, arena);
+    tracer_init(&study->tracer, problem, arena);
     study->for_workers = *problem;
     study->for_workers.arena = (struct arena){0};
-    study->for_workers.output = study->recorder.combined;
+    study->for_workers.output = study->tracer.combined;
     if (problem->task == TASK_CHECK) {
         study->for_workers.solver.rtol = check_rtol(&problem->solver);
         check_init(&study->check, &study->for_workers, arena);
@@ -210,7 +210,7 @@ static void add_iteration(struct study *study, double step)
 
 static void begin_recording(struct study *study)
 {
-    study->state.act = study->recorder.combined.count > 0 ? ACT_RECORD_FINAL : ACT_END;
+    study->state.act = study->tracer.combined.count > 0 ? ACT_RECORD_FINAL : ACT_END;
     aim_at(study, study->best.controls);
 }
 
@@ -268,13 +268,13 @@ static bool after_first(struct study *study, const double *output, struct error 
     study->state.stop_reason = STOP_COMPLETED;
     study->state.act = ACT_END;
     return study->problem->output.count == 0 ||
-           recorder_keep_final(&study->recorder, output, &study->arena, err);
+           tracer_keep_final(&study->tracer, output, &study->arena, err);
 }
 
 static void record_next_twin(struct study *study, size_t term)
 {
     const size_t count = study->problem->term_count;
-    while (term < count && !recorder_twin_controls(&study->recorder, term, study->trial.controls))
+    while (term < count && !tracer_twin_controls(&study->tracer, term, study->trial.controls))
         term++;
     study->twin_term = term;
     study->state.act = term < count ? ACT_RECORD_TWIN : ACT_END;
@@ -283,7 +283,7 @@ static void record_next_twin(struct study *study, size_t term)
 /* Goes on from an evaluation. If it failed, `total` is NULL and `err` has the cause. */
 static bool proceed(struct study *study, const struct share *total, struct error *err)
 {
-    struct recorder *recorder = &study->recorder;
+    struct tracer *tracer = &study->tracer;
     const bool solved = total != NULL;
     switch (study->state.act) {
     case ACT_FIRST:
@@ -298,17 +298,17 @@ static bool proceed(struct study *study, const struct share *total, struct error
                     "cannot take finite differences: the equation cannot be solved on both sides "
                     "of the controls' values");
     case ACT_RECORD_FINAL:
-        study->state.act = solved && recorder->traces.count > 0 ? ACT_RECORD_START : ACT_END;
+        study->state.act = solved && tracer->traces.count > 0 ? ACT_RECORD_START : ACT_END;
         aim_at(study, study->start);
         /* Pictures alone are not worth failing a job for. */
-        return solved ? recorder_keep_final(recorder, total->output, &study->arena, err)
+        return solved ? tracer_keep_final(tracer, total->output, &study->arena, err)
                       : study->problem->output.count == 0;
     case ACT_RECORD_START:
         record_next_twin(study, 0);
-        return !solved || recorder_keep_start(recorder, total->output, &study->arena, err);
+        return !solved || tracer_keep_start(tracer, total->output, &study->arena, err);
     case ACT_RECORD_TWIN:
         if (solved &&
-            !recorder_keep_twin(recorder, study->twin_term, total->output, &study->arena, err))
+            !tracer_keep_twin(tracer, study->twin_term, total->output, &study->arena, err))
             return false;
         record_next_twin(study, study->twin_term + 1);
         break;

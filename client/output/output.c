@@ -18,7 +18,7 @@ enum {
     SKETCH_DIGITS = 7,
 };
 
-struct array {
+struct array_file {
     struct layout layout;
     const double *values;
 };
@@ -26,7 +26,7 @@ struct array {
 static bool write_array(FILE *file, const void *content, struct error *err)
 {
     (void)err;
-    const struct array *array = content;
+    const struct array_file *array = content;
     const size_t count = npy_form_doubles(&array->layout.form);
     npy_write_header(file, &array->layout.form);
     if (array->layout.columns == 1 && !array->layout.form.is_complex)
@@ -45,7 +45,7 @@ static void write_cell(FILE *file, const char *separator, double value)
     (void)fputs(text, file);
 }
 
-struct signal {
+struct signal_file {
     double origin;
     const struct series *series; /* for its times */
     const double *values;
@@ -54,7 +54,7 @@ struct signal {
 static bool write_signal(FILE *file, const void *content, struct error *err)
 {
     (void)err;
-    const struct signal *signal = content;
+    const struct signal_file *signal = content;
     const struct series *series = signal->series;
     (void)fputs("t", file);
     for (size_t j = 0; j < series->width; j++)
@@ -126,13 +126,13 @@ static bool add_controls(struct folder *folder, const char *subfolder,
         const struct path path = problem->controls[c].path;
         char file[FILE_NAME_SIZE];
         control_file(problem, path, subfolder, "npy", file);
-        const struct array array = {layout_of_control(problem, path), values};
+        const struct array_file array = {layout_of_control(problem, path), values};
         if (!folder_add(folder, file, write_array, &array, err))
             return false;
         if (path.kind == PATH_SIGNAL) {
             control_file(problem, path, subfolder, "csv", file);
-            const struct signal signal = {problem->origin,
-                                          &problem->inputs.forcings[path.index].series, values};
+            const struct signal_file signal = {
+                problem->origin, &problem->inputs.forcings[path.index].series, values};
             if (!folder_add(folder, file, write_signal, &signal, err))
                 return false;
         }
@@ -152,8 +152,8 @@ static bool add_state(struct folder *folder, const struct problem *problem,
         return fail_memory(err);
     for (size_t k = 0; k < count; k++)
         times[k] = problem->origin + results->output_times[k];
-    const struct array clock = {layout_of_list(count), times};
-    const struct array state = {layout_of_output(problem, count), results->output};
+    const struct array_file clock = {layout_of_list(count), times};
+    const struct array_file state = {layout_of_output(problem, count), results->output};
     const bool ok = folder_add(folder, "times.npy", write_array, &clock, err) &&
                     folder_add(folder, "state.npy", write_array, &state, err);
     free(times);

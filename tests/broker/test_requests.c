@@ -115,7 +115,7 @@ static void a_key_serves_only_its_own_role(void **state)
     const struct route route = {1, {WORLD_CLIENT}};
     const enum role roles[] = {ROLE_NONE, ROLE_USER, ROLE_OPERATOR, ROLE_WORKER};
     for (size_t i = 0; i < 4; i++) {
-        machine_receive(world->machine, &(struct sender){&route, roles[i], ""}, frame, world->now);
+        machine_receive(world->machine, &(struct caller){&route, roles[i], ""}, frame, world->now);
         assert_int_equal(machine_measure(world->machine).workers_present, roles[i] == ROLE_WORKER);
     }
     free(frame.data);

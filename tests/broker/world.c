@@ -121,9 +121,9 @@ static void deliver(struct world *world, struct letter letter)
     const bool is_client = letter.peer == WORLD_CLIENT;
     if (letter.to_broker) {
         const struct route route = {1, {(uint8_t)letter.peer}};
-        const struct sender sender = {&route, is_client ? world->role : ROLE_WORKER,
+        const struct caller caller = {&route, is_client ? world->role : ROLE_WORKER,
                                       is_client ? world->user : "worker"};
-        machine_receive(world->machine, &sender, letter.frame, world->now);
+        machine_receive(world->machine, &caller, letter.frame, world->now);
         world->due = world->now;
     } else if (is_client) {
         take_reply(world, letter.frame);

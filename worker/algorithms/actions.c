@@ -121,7 +121,7 @@ static bool hand_on_sweep(struct partition *p, const double *state, bool is_fina
 /* A slot whose start is final may be so itself, and hands on only when it knows. */
 static bool end_sweep(struct partition *p, const double *state, struct error *err)
 {
-    struct iteration *iteration = &p->iteration;
+    struct slot_iteration *iteration = &p->iteration;
     if (p->start_is_final && context_is_void(p->context)) {
         if (!iterative_count(p->context, &p->slot, iteration, p->start, err))
             return false;

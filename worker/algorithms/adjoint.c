@@ -90,10 +90,10 @@ static double dual_scale(struct context *context)
 }
 
 static void gauge_solve(struct context *context, const struct slot *slot,
-                        const struct profile *profile, struct share *share)
+                        const struct outline *outline, struct share *share)
 {
     share->leverage =
-        fmax(share->leverage, dual_scale(context) * profile_product(&slot->profile, profile));
+        fmax(share->leverage, dual_scale(context) * outline_product(&slot->outline, outline));
     for (size_t i = 0; i < context->problem->control_count; i++)
         share->gauges[1 + i].peak = fmax(share->gauges[1 + i].peak, context->march->peak);
 }
@@ -115,18 +115,18 @@ bool adjoint_solve(struct context *context, struct slot *slot, enum part part, c
         return false;
     for (size_t i = 0; i < context->measure_count; i++)
         slot->views[i].next = jumps ? slot->views[i].end : slot->views[i].first;
-    struct profile profile = {.from = slot->from, .to = slot->to};
+    struct outline outline = {.from = slot->from, .to = slot->to};
     double stop = jump(context, slot);
     while (march->clock < -slot->from) {
         gradient_aim(context, -march->clock);
         if (!march_step(march, -stop, err) ||
             (share && !gradient_add_window(context, slot, share, err)))
             return false;
-        profile_add(&profile, march);
+        outline_add(&outline, march);
         stop = jump(context, slot);
     }
     if (share)
-        gauge_solve(context, slot, &profile, share);
+        gauge_solve(context, slot, &outline, share);
     if (share && slot->index == 0)
         gradient_add_start(context, share);
     return true;

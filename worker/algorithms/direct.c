@@ -104,8 +104,8 @@ static void take_readings(struct context *context, struct slot *slot)
 }
 
 /* A trace has many pieces for its transients, and each would cost the adjoint a step. */
-static bool keep_trace(struct context *context, const struct curve *trace, struct store *store,
-                       struct error *err)
+static bool keep_trace(struct context *context, const struct curve *trace,
+                       struct stored_curve *store, struct error *err)
 {
     const struct block room = context->march->scratch.values;
     double work[LEGENDRE_TERMS * PROBE_NARROW];
@@ -113,7 +113,8 @@ static bool keep_trace(struct context *context, const struct curve *trace, struc
         struct block joined = {room.data, LEGENDRE_TERMS, trace->width};
         end = curve_join(trace, first, context->plan.tolerance, &joined,
                          (struct block){work, LEGENDRE_TERMS, trace->width});
-        if (!store_append(store, context, trace->edge[first], trace->edge[end], joined, NULL, err))
+        if (!stored_curve_append(store, context, trace->edge[first], trace->edge[end], joined, NULL,
+                                 err))
             return false;
     }
     return true;
@@ -146,7 +147,7 @@ static bool record_measures(struct context *context, struct slot *slot, const st
         if (!march_step(march, aim(context, slot), err) || !keep_traces(context, slot, part, err))
             return false;
         take_readings(context, slot);
-        profile_add(&slot->profile, march);
+        outline_add(&slot->outline, march);
     }
     return true;
 }
@@ -161,10 +162,10 @@ bool direct_store(struct context *context, struct slot *slot, const struct flow 
         return false;
     while (march->clock < slot->to) {
         if (!march_step(march, slot->to, err) ||
-            !store_append(&slot->parts[part], context, march->from, march->clock, march->series,
-                          NULL, err))
+            !stored_curve_append(&slot->parts[part], context, march->from, march->clock,
+                                 march->series, NULL, err))
             return false;
-        profile_add(&slot->profile, march);
+        outline_add(&slot->outline, march);
     }
     return true;
 }

@@ -16,20 +16,20 @@ enum {
 static const double sweep_share = 0.25, settled_change = 4;
 static const double runaway_growth = 1e4;
 
-void iteration_release(struct iteration *iteration, struct context *context)
+void iteration_release(struct slot_iteration *iteration, struct context *context)
 {
-    store_release(&iteration->previous, context);
-    store_release(&iteration->remainder, context);
+    stored_curve_release(&iteration->previous, context);
+    stored_curve_release(&iteration->remainder, context);
 }
 
-static void exchange(struct store *a, struct store *b)
+static void exchange(struct stored_curve *a, struct stored_curve *b)
 {
-    const struct store other = *a;
+    const struct stored_curve other = *a;
     *a = *b;
     *b = other;
 }
 
-bool iterative_begin(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_begin(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                      const double *guess, struct error *err)
 {
     const size_t n = context_size(context);
@@ -38,12 +38,12 @@ bool iterative_begin(struct context *context, struct slot *slot, struct iteratio
     iteration->early_peak = 0;
     iteration->has_converged = false;
     memcpy(iteration->mean, guess, n * sizeof *guess);
-    return store_append(&slot->parts[0], context, slot->from, slot->to,
-                        (struct block){iteration->mean, 1, n}, NULL, err);
+    return stored_curve_append(&slot->parts[0], context, slot->from, slot->to,
+                               (struct block){iteration->mean, 1, n}, NULL, err);
 }
 
 static void explain(const struct context *context, const struct slot *slot,
-                    const struct iteration *iteration, const char *what, struct error *err)
+                    const struct slot_iteration *iteration, const char *what, struct error *err)
 {
     char text[ERROR_TEXT_SIZE / 4];
     (void)snprintf(text, sizeof text,
@@ -55,7 +55,7 @@ static void explain(const struct context *context, const struct slot *slot,
 
 /* An iterate is no solution, so its failure says nothing about the equation. */
 static bool blame_sweeps(const struct context *context, const struct slot *slot,
-                         const struct iteration *iteration, struct error *err)
+                         const struct slot_iteration *iteration, struct error *err)
 {
     if (err->kind == ERROR_SOLVE || err->kind == ERROR_METHOD)
         explain(context, slot, iteration, "diverges", err);
@@ -74,7 +74,7 @@ static bool stand_still(const struct context *context, const double *state)
 
 /* Other slots share the model, so each stage freezes the Jacobian anew. */
 static bool freeze(struct context *context, const struct slot *slot,
-                   const struct iteration *iteration, enum part part, struct flow *flow,
+                   const struct slot_iteration *iteration, enum part part, struct flow *flow,
                    struct error *err)
 {
     *flow = direct_flow(context, part, slot->peak);
@@ -119,10 +119,10 @@ static double reach(const struct context *context, double from, double end)
 }
 
 static bool find_remainder(struct context *context, const struct slot *slot,
-                           struct iteration *iteration, struct error *err)
+                           struct slot_iteration *iteration, struct error *err)
 {
     const struct curve *iterate = &iteration->previous.curve;
-    store_reset(&iteration->remainder, context_size(context));
+    stored_curve_reset(&iteration->remainder, context_size(context));
     for (size_t piece = 0; piece < iterate->pieces; piece++) {
         const double end = iterate->edge[piece + 1],
                      shortest = (end - iterate->edge[piece]) / MOST_SPLITS;
@@ -134,8 +134,8 @@ static bool find_remainder(struct context *context, const struct slot *slot,
                 to = (from + to) / 2;
                 continue;
             }
-            if (!store_append(&iteration->remainder, context, from, to,
-                              block_part(context->work, 0, LEGENDRE_TERMS), NULL, err))
+            if (!stored_curve_append(&iteration->remainder, context, from, to,
+                                     block_part(context->work, 0, LEGENDRE_TERMS), NULL, err))
                 return false;
             from = to;
             to = reach(context, from, end);
@@ -144,8 +144,8 @@ static bool find_remainder(struct context *context, const struct slot *slot,
     return true;
 }
 
-static bool solve_sweep(struct context *context, struct slot *slot, struct iteration *iteration,
-                        const double *start, struct error *err)
+static bool solve_sweep(struct context *context, struct slot *slot,
+                        struct slot_iteration *iteration, const double *start, struct error *err)
 {
     struct march *march = context->march;
     const size_t n = context_size(context);
@@ -167,19 +167,19 @@ static bool solve_sweep(struct context *context, struct slot *slot, struct itera
     return true;
 }
 
-bool iterative_sweep(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_sweep(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                      const double *start, struct error *err)
 {
     iteration->sweeps++;
     if (context_is_void(context))
         return stand_still(context, start);
     exchange(&slot->parts[0], &iteration->previous);
-    store_reset(&slot->parts[0], context_size(context));
+    stored_curve_reset(&slot->parts[0], context_size(context));
     return solve_sweep(context, slot, iteration, start, err) ||
            blame_sweeps(context, slot, iteration, err);
 }
 
-bool iterative_leap(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_leap(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                     const double *change, struct error *err)
 {
     struct flow flow;
@@ -191,15 +191,15 @@ bool iterative_leap(struct context *context, struct slot *slot, struct iteration
 }
 
 /* The sum keeps the iterate's mesh, refined where the change needs it. */
-static bool solve_fill(struct context *context, struct slot *slot, struct iteration *iteration,
+static bool solve_fill(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                        const double *change, struct error *err)
 {
     struct march *march = context->march;
     const size_t n = context_size(context);
     const struct blend iterate = {.parts = {&slot->parts[0].curve}};
-    struct store *sum = &iteration->remainder;
+    struct stored_curve *sum = &iteration->remainder;
     struct flow flow;
-    store_reset(sum, n);
+    stored_curve_reset(sum, n);
     if (!freeze(context, slot, iteration, PART_HOMOGENEOUS, &flow, err) ||
         !march_begin(march, &flow, &(struct march_request){.wants_series = true, .is_smooth = true},
                      slot->from, change, err))
@@ -213,7 +213,7 @@ static bool solve_fill(struct context *context, struct slot *slot, struct iterat
         blend_project(&iterate, march->from, march->clock, n, series, series);
         for (size_t k = 0; k < march->series.count; k++)
             vector_add(n, 1, block_vector(march->series, k), block_vector(series, k));
-        if (!store_append(sum, context, march->from, march->clock, series, NULL, err))
+        if (!stored_curve_append(sum, context, march->from, march->clock, series, NULL, err))
             return false;
     }
     exchange(sum, &slot->parts[0]);
@@ -221,7 +221,7 @@ static bool solve_fill(struct context *context, struct slot *slot, struct iterat
     return true;
 }
 
-bool iterative_fill(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_fill(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                     const double *change, struct error *err)
 {
     if (context_is_void(context))
@@ -230,12 +230,12 @@ bool iterative_fill(struct context *context, struct slot *slot, struct iteration
            blame_sweeps(context, slot, iteration, err);
 }
 
-bool iterative_count(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_count(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                      const double *start, struct error *err)
 {
     struct flow flow = direct_flow(context, PART_INHOMOGENEOUS, 0);
     flow.accuracy.tolerance *= sweep_share;
-    store_reset(&slot->parts[0], context_size(context));
+    stored_curve_reset(&slot->parts[0], context_size(context));
     if (!direct_store(context, slot, &flow, PART_INHOMOGENEOUS, start, false, err))
         return false;
     /* The iterates' meshes are finer than the solution's, and a remainder keeps all its terms. */
@@ -246,7 +246,7 @@ bool iterative_count(struct context *context, struct slot *slot, struct iteratio
 
 /* The largest change on any piece, relative to the state there, or to a hundredth of its peak. */
 static double measure_change(struct context *context, const struct slot *slot,
-                             const struct iteration *iteration)
+                             const struct slot_iteration *iteration)
 {
     const struct generator *generator = &context->scenario.direct;
     const struct curve *iterate = &slot->parts[0].curve;
@@ -269,7 +269,7 @@ static double measure_change(struct context *context, const struct slot *slot,
     return largest;
 }
 
-bool iterative_judge(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_judge(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                      bool is_final, struct error *err)
 {
     if (context_is_void(context)) {

@@ -6,8 +6,8 @@
 
 #include "worker/algorithms/slot.h"
 
-struct iteration {
-    struct store previous, remainder;
+struct slot_iteration {
+    struct stored_curve previous, remainder;
     double *mean;
     size_t sweeps;
     double change;     /* from the previous iterate, relative to the state */
@@ -15,25 +15,25 @@ struct iteration {
     bool has_converged;
 };
 
-void iteration_release(struct iteration *iteration, struct context *context);
+void iteration_release(struct slot_iteration *iteration, struct context *context);
 
 /* The first iterate is constant. */
-bool iterative_begin(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_begin(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                      const double *guess, struct error *err);
 
 /* Each of these three leaves its last state in the context's march. The first finds the next
  * iterate; the others move a change of its start through the slot, and the last adds that to it. */
-bool iterative_sweep(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_sweep(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                      const double *start, struct error *err);
-bool iterative_leap(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_leap(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                     const double *change, struct error *err);
-bool iterative_fill(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_fill(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                     const double *change, struct error *err);
 
 /* Once memory has run out: solves the slot serially, and counts what its sweeps would hold. */
-bool iterative_count(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_count(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                      const double *start, struct error *err);
 
 /* Ends a sweep. A slot converges only if its start `is_final`. Fails if it never will. */
-bool iterative_judge(struct context *context, struct slot *slot, struct iteration *iteration,
+bool iterative_judge(struct context *context, struct slot *slot, struct slot_iteration *iteration,
                      bool is_final, struct error *err);

@@ -11,7 +11,7 @@ static uint32_t neighbour(const struct mail *mail, int offset)
     return (uint32_t)(((int64_t)mail->self + 2 * count + offset) % count);
 }
 
-static uint32_t tag_of(enum channel channel, uint32_t count)
+static uint32_t tag_of(enum mail_channel channel, uint32_t count)
 {
     const uint32_t number = (CHANNELS * count + channel) & ~tag_checkpoint;
     return channel == CHANNEL_NEXT_WINDOW ? number | tag_checkpoint : number;
@@ -37,7 +37,7 @@ size_t mail_place(const struct mail *mail, size_t window)
     return (mail->self + mail->partitions - window % mail->partitions) % mail->partitions;
 }
 
-bool mail_send(struct mail *mail, enum channel channel, const double *values, size_t count,
+bool mail_send(struct mail *mail, enum mail_channel channel, const double *values, size_t count,
                struct error *err)
 {
     if (mail->kept[channel]) {
@@ -49,14 +49,14 @@ bool mail_send(struct mail *mail, enum channel channel, const double *values, si
     return mail->post.send(mail->post.context, address, values, count, err);
 }
 
-bool mail_awaits(const struct mail *mail, enum channel channel, struct address *address)
+bool mail_awaits(const struct mail *mail, enum mail_channel channel, struct address *address)
 {
     *address = (struct address){neighbour(mail, -offsets[channel]), (uint32_t)mail->self,
                                 tag_of(channel, mail->taken[channel])};
     return !mail->kept[channel];
 }
 
-const double *mail_take(struct mail *mail, enum channel channel, const double *arrived)
+const double *mail_take(struct mail *mail, enum mail_channel channel, const double *arrived)
 {
     mail->taken[channel]++;
     return mail->kept[channel] ? mail->kept[channel] : arrived;

@@ -7,7 +7,7 @@
 
 #include "worker/engine.h"
 
-enum channel {
+enum mail_channel {
     CHANNEL_NEXT_SLOT,
     CHANNEL_NEXT_WINDOW,
     CHANNEL_PREVIOUS_SLOT,
@@ -29,11 +29,11 @@ void mail_reset(struct mail *mail);
 /* The partition's slot within a window. */
 size_t mail_place(const struct mail *mail, size_t window);
 
-bool mail_send(struct mail *mail, enum channel channel, const double *values, size_t count,
+bool mail_send(struct mail *mail, enum mail_channel channel, const double *values, size_t count,
                struct error *err);
 
 /* Returns false if the channel's next vector is here already. */
-bool mail_awaits(const struct mail *mail, enum channel channel, struct address *address);
+bool mail_awaits(const struct mail *mail, enum mail_channel channel, struct address *address);
 
 /* The channel's next vector, given the one that was awaited, if any. */
-const double *mail_take(struct mail *mail, enum channel channel, const double *arrived);
+const double *mail_take(struct mail *mail, enum mail_channel channel, const double *arrived);

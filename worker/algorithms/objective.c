@@ -9,7 +9,7 @@
 static const double faintest_residual = 1e-4;
 
 /* Sums of squares. */
-struct tally {
+struct squares {
     double residual, operands;
     double count; /* of readings, or the length of time */
 };
@@ -42,44 +42,44 @@ static void read_curve(struct context *context, const struct measure *measure,
     }
 }
 
-static struct tally compare_readings(const struct measure *measure, const struct view *view)
+static struct squares compare_readings(const struct measure *measure, const struct view *view)
 {
     const struct term *term = measure->term;
     const size_t rows = measure->probe.rows;
     const double *data = term->kind == TERM_OBSERVATIONS ? term->series.values
                          : measure->twin                 ? view->twin_end
                                                          : term->vector;
-    struct tally tally = {.count = (double)(view->end - view->first)};
+    struct squares squares = {.count = (double)(view->end - view->first)};
     for (size_t i = view->first * rows; i < view->end * rows; i++) {
         if (isnan(data[i])) {
             view->values[i] = 0;
             continue;
         }
-        tally.operands += square(view->values[i]);
+        squares.operands += square(view->values[i]);
         view->values[i] -= data[i];
-        tally.residual += square(view->values[i]);
+        squares.residual += square(view->values[i]);
     }
-    return tally;
+    return squares;
 }
 
-static struct tally integrate_residual(struct context *context, const struct slot *slot, size_t i)
+static struct squares integrate_residual(struct context *context, const struct slot *slot, size_t i)
 {
     const struct source_scratch scratch = context->march->scratch;
     const struct blend residual = slot_residual(slot, context, i);
     const size_t rows = context->measures[i].probe.rows;
-    struct tally tally = {.count = slot->to - slot->from};
+    struct squares squares = {.count = slot->to - slot->from};
     for (double from = slot->from; from < slot->to;) {
         const double to = blend_next_edge(&residual, from, slot->to);
         const struct block series = block_part(scratch.values, 0, blend_terms(&residual, from, to));
         blend_project(&residual, from, to, rows, series, scratch.states);
         for (size_t k = 0; k < series.count; k++)
-            tally.residual += (to - from) / (double)(2 * k + 1) *
-                              square(vector_norm(rows, NULL, block_vector(series, k)));
+            squares.residual += (to - from) / (double)(2 * k + 1) *
+                                square(vector_norm(rows, NULL, block_vector(series, k)));
         curve_project(residual.target, from, to, 1, block_part(series, 0, 1));
-        tally.operands += (to - from) * square(vector_norm(rows, NULL, series.data));
+        squares.operands += (to - from) * square(vector_norm(rows, NULL, series.data));
         from = to;
     }
-    return tally;
+    return squares;
 }
 
 static void add_output(const struct measure *measure, const struct view *view, struct share *share)
@@ -104,17 +104,17 @@ static bool add_term(struct context *context, struct slot *slot, size_t i, struc
         return true;
     if (measure_is(measure, TERM_PLUGIN))
         return plugin_cost_add(context, slot, i, share, err);
-    const struct tally tally = measure_is(measure, TERM_TRACKING)
-                                   ? integrate_residual(context, slot, i)
-                                   : compare_readings(measure, &slot->views[i]);
-    share->terms[i] += weight * tally.residual;
+    const struct squares squares = measure_is(measure, TERM_TRACKING)
+                                       ? integrate_residual(context, slot, i)
+                                       : compare_readings(measure, &slot->views[i]);
+    share->terms[i] += weight * squares.residual;
     if (!isfinite(share->terms[i]))
         return generator_fail(generator, slot->to, "the objective overflows", err);
-    if (tally.count > 0) {
+    if (squares.count > 0) {
         share->gauges[0].seen +=
-            fabs(weight) * fmax(tally.residual, faintest_residual * tally.operands);
-        share->gauges[0].whole +=
-            fabs(weight) * tally.count * probe_gain(&measure->probe, generator_weights(generator));
+            fabs(weight) * fmax(squares.residual, faintest_residual * squares.operands);
+        share->gauges[0].whole += fabs(weight) * squares.count *
+                                  probe_gain(&measure->probe, generator_weights(generator));
     }
     return true;
 }

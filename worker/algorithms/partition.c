@@ -108,7 +108,7 @@ static bool opens_window(const struct partition *partition)
 }
 
 /* The channel that the next action takes its start from, or CHANNELS if it takes none. */
-static enum channel channel_of(const struct partition *partition)
+static enum mail_channel channel_of(const struct partition *partition)
 {
     if (opens_window(partition))
         return partition_pass(partition)->continues ? CHANNEL_NEXT_WINDOW : CHANNELS;
@@ -137,7 +137,7 @@ struct stage partition_next(const struct partition *partition)
                           .phase = traits[partition->action].phase};
     if (partition->action == ACTION_OBJECTIVE && !partition->context->wants_gradient)
         stage.phase = PHASE_DIRECT_INHOMOGENEOUS;
-    const enum channel channel = channel_of(partition);
+    const enum mail_channel channel = channel_of(partition);
     stage.waits = channel != CHANNELS && mail_awaits(&partition->mail, channel, &stage.awaited);
     return stage;
 }
@@ -188,7 +188,7 @@ bool partition_run(struct partition *partition, const double *values, size_t cou
     if (partition_next(partition).waits && (!values || count != expected))
         return fail(err, ERROR_SYSTEM, "a partition was sent %zu numbers, not %zu", count,
                     expected);
-    const enum channel channel = channel_of(partition);
+    const enum mail_channel channel = channel_of(partition);
     const double *start = channel != CHANNELS ? mail_take(&partition->mail, channel, values) : NULL;
     if (opens_window(partition))
         start = window_start(partition, start);

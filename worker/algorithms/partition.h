@@ -36,7 +36,7 @@ struct partition {
     bool has_start;     /* an earlier stage has taken the vector that the next one starts from */
     bool start_is_final;
     struct slot slot;
-    struct iteration iteration;
+    struct slot_iteration iteration;
     double *start, *end, *change;
 
     struct block checkpoints; /* a stack */

@@ -28,7 +28,7 @@ static bool cost_at(struct context *context, const struct slot *slot, bool is_te
                  context, t, err);
 }
 
-struct account {
+struct cost_account {
     struct context *context;
     const struct slot *slot;
     bool differentiates;
@@ -38,7 +38,7 @@ struct account {
 
 static bool running_cost(void *data, double t, double *values, struct error *err)
 {
-    const struct account *account = data;
+    const struct cost_account *account = data;
     struct cost cost = {0};
     cost.value = values;
     cost.by_parameters = account->differentiates ? values + 1 : NULL;
@@ -46,7 +46,7 @@ static bool running_cost(void *data, double t, double *values, struct error *err
 }
 
 /* Adds a sample to the account's sizes. */
-static bool weigh(struct account *account, bool is_terminal, double t, double weight,
+static bool weigh(struct cost_account *account, bool is_terminal, double t, double weight,
                   struct error *err)
 {
     struct context *context = account->context;
@@ -58,7 +58,7 @@ static bool weigh(struct account *account, bool is_terminal, double t, double we
     return true;
 }
 
-static bool add_costs(struct account *account, struct error *err)
+static bool add_costs(struct cost_account *account, struct error *err)
 {
     struct context *context = account->context;
     const struct slot *slot = account->slot;
@@ -86,12 +86,12 @@ bool plugin_cost_add(struct context *context, const struct slot *slot, size_t te
                      struct share *share, struct error *err)
 {
     const double weight = context->problem->terms[term].weight;
-    struct account account = {context,
-                              slot,
-                              share->gradient && context_has_control(context, PATH_PARAMETER),
-                              context->parameter_work,
-                              0,
-                              0};
+    struct cost_account account = {context,
+                                   slot,
+                                   share->gradient && context_has_control(context, PATH_PARAMETER),
+                                   context->parameter_work,
+                                   0,
+                                   0};
     if (!add_costs(&account, err))
         return false;
     share->terms[term] += weight * account.sums[0];

@@ -6,14 +6,14 @@ enum {
 
 /* With s stored states and each window advanced at most r times, (s + r choose s) windows can be
  * reversed. */
-struct reach {
+struct coverage {
     size_t repeats;        /* the least r that is enough */
     size_t with_one_fewer; /* the windows that r - 1 would do */
 };
 
-static struct reach reach_of(size_t windows, size_t states)
+static struct coverage reach_of(size_t windows, size_t states)
 {
-    struct reach reach = {0, 0};
+    struct coverage reach = {0, 0};
     for (size_t covered = 1; covered < windows;) {
         reach.with_one_fewer = covered;
         reach.repeats++;
@@ -25,14 +25,14 @@ static struct reach reach_of(size_t windows, size_t states)
 /* How far to advance before storing the next state. */
 static size_t stride(size_t windows, size_t states)
 {
-    const struct reach reach = reach_of(windows, states);
+    const struct coverage reach = reach_of(windows, states);
     const size_t beyond = reach.with_one_fewer * states / (states + reach.repeats - 1);
     return reach.with_one_fewer < windows - beyond ? reach.with_one_fewer : windows - beyond;
 }
 
 static size_t advances(size_t windows, size_t states)
 {
-    const struct reach reach = reach_of(windows, states);
+    const struct coverage reach = reach_of(windows, states);
     return reach.repeats * windows - reach.with_one_fewer * (states + reach.repeats) / (states + 1);
 }
 

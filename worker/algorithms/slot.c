@@ -21,11 +21,11 @@ bool slot_alloc(struct slot *slot, const struct context *context, struct arena *
 void slot_release(struct slot *slot, struct context *context)
 {
     for (size_t part = 0; part < BLEND_PARTS; part++)
-        store_release(&slot->parts[part], context);
+        stored_curve_release(&slot->parts[part], context);
     for (size_t i = 0; slot->views && i < context->measure_count; i++) {
         for (size_t part = 0; part < BLEND_PARTS; part++)
-            store_release(&slot->views[i].seen[part], context);
-        store_release(&slot->views[i].twin, context);
+            stored_curve_release(&slot->views[i].seen[part], context);
+        stored_curve_release(&slot->views[i].twin, context);
     }
 }
 
@@ -35,9 +35,9 @@ void slot_place(struct slot *slot, const struct context *context, size_t index, 
     slot->from = context->edges[index];
     slot->to = context->edges[index + 1];
     slot->peak = 0;
-    slot->profile = (struct profile){.from = slot->from, .to = slot->to};
+    slot->outline = (struct outline){.from = slot->from, .to = slot->to};
     for (size_t part = 0; part < BLEND_PARTS; part++)
-        store_reset(&slot->parts[part], context_size(context));
+        stored_curve_reset(&slot->parts[part], context_size(context));
     for (size_t i = 0; i < context->measure_count; i++) {
         const struct measure *measure = &context->measures[i];
         const size_t rows = measure->probe.rows;
@@ -49,7 +49,7 @@ void slot_place(struct slot *slot, const struct context *context, size_t index, 
         memset(view->values + view->first * rows, 0,
                (view->end - view->first) * rows * sizeof(double));
         for (size_t part = 0; part < BLEND_PARTS; part++)
-            store_reset(&view->seen[part], rows);
+            stored_curve_reset(&view->seen[part], rows);
     }
 }
 
@@ -82,14 +82,14 @@ static bool solve_twin(const struct slot *slot, struct context *context,
         return true;
     }
     const struct flow flow = scenario_flow(&measure->twin->scenario, &context->plan);
-    store_reset(&view->twin, measure->probe.rows);
+    stored_curve_reset(&view->twin, measure->probe.rows);
     if (!march_begin(march, &flow, &(struct march_request){.wants_series = true}, slot->from, state,
                      err))
         return false;
     while (march->clock < slot->to)
         if (!march_step(march, slot->to, err) ||
-            !store_append(&view->twin, context, march->from, march->clock, march->series,
-                          &measure->probe, err))
+            !stored_curve_append(&view->twin, context, march->from, march->clock, march->series,
+                                 &measure->probe, err))
             return false;
     return true;
 }
@@ -132,20 +132,21 @@ struct blend slot_residual(const struct slot *slot, const struct context *contex
     return blend;
 }
 
-void store_reset(struct store *store, size_t width)
+void stored_curve_reset(struct stored_curve *store, size_t width)
 {
     curve_reset(&store->curve, width);
     store->bytes = 0;
 }
 
-void store_release(struct store *store, struct context *context)
+void stored_curve_release(struct stored_curve *store, struct context *context)
 {
     context->held -= store->mark;
     curve_release(&store->curve);
 }
 
-bool store_append(struct store *store, struct context *context, double from, double to,
-                  struct block series, const struct probe *probe, struct error *err)
+bool stored_curve_append(struct stored_curve *store, struct context *context, double from,
+                         double to, struct block series, const struct probe *probe,
+                         struct error *err)
 {
     const size_t width = store->curve.width;
     store->bytes += series.count * width * sizeof(double);

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "worker/algorithms/context.h"
-#include "worker/algorithms/profile.h"
+#include "worker/algorithms/outline.h"
 
 /* Paraexp splits a solution into these, and adds them wherever it is needed. */
 enum part {
@@ -13,7 +13,7 @@ enum part {
 };
 
 /* A curve whose size counts against the worker's memory. */
-struct store {
+struct stored_curve {
     struct curve curve;
     size_t bytes, mark;
 };
@@ -23,19 +23,19 @@ struct view {
     size_t first, end; /* the slot's readings */
     size_t next;       /* the one that a solve comes to next */
     double *values;    /* a row for each of the measure's times: C q, and later the residual */
-    struct store seen[BLEND_PARTS]; /* C q(t) for tracking, if q itself is not stored */
-    struct store twin;              /* the target for tracking */
-    double *twin_end;               /* and for a terminal term */
+    struct stored_curve seen[BLEND_PARTS]; /* C q(t) for tracking, if q itself is not stored */
+    struct stored_curve twin;              /* the target for tracking */
+    double *twin_end;                      /* and for a terminal term */
 };
 
 struct slot {
     size_t index;
     double from, to;
-    struct store parts[BLEND_PARTS];
+    struct stored_curve parts[BLEND_PARTS];
     struct view *views;
     size_t twins_index; /* the slot that the twins' values are for */
     double peak;        /* of the state's norm */
-    struct profile profile;
+    struct outline outline;
 };
 
 bool slot_alloc(struct slot *slot, const struct context *context, struct arena *arena,
@@ -57,9 +57,10 @@ void slot_state(const struct slot *slot, double t, double *q);
 /* C q - target, for a tracking term. */
 struct blend slot_residual(const struct slot *slot, const struct context *context, size_t measure);
 
-void store_reset(struct store *store, size_t width);
-void store_release(struct store *store, struct context *context);
+void stored_curve_reset(struct stored_curve *store, size_t width);
+void stored_curve_release(struct stored_curve *store, struct context *context);
 
 /* Appends probe · series, or only counts it if the evaluation is void. The probe may be NULL. */
-bool store_append(struct store *store, struct context *context, double from, double to,
-                  struct block series, const struct probe *probe, struct error *err);
+bool stored_curve_append(struct stored_curve *store, struct context *context, double from,
+                         double to, struct block series, const struct probe *probe,
+                         struct error *err);

@@ -93,8 +93,8 @@ static double product_seconds(const struct workload *load, enum propagator_kind 
 }
 
 /* So many equal steps over the duty's length, or more if the propagator needs them. */
-static struct effort propagate(const struct workload *load, enum propagator_kind kind,
-                               const struct duty *duty, double steps)
+static struct solve_effort propagate(const struct workload *load, enum propagator_kind kind,
+                                     const struct duty *duty, double steps)
 {
     const struct reach reach = reaches[kind];
     /* Shift-and-invert grades its steps where a fast oscillation may be hiding. */
@@ -114,29 +114,30 @@ static struct effort propagate(const struct workload *load, enum propagator_kind
     /* Equal steps share one table. */
     const double tables = duty->has_windows ? 1 : duty->sums + duty->taps > 0 ? 1 / steps : 0;
     const double table = tables * pieces * table_seconds;
-    return (struct effort){steps, steps * each,
-                           steps * (step_seconds + 6 * load->size * streamed +
-                                    each * (product_seconds(load, kind, each) + beside + table))};
+    return (struct solve_effort){steps, steps * each,
+                                 steps *
+                                     (step_seconds + 6 * load->size * streamed +
+                                      each * (product_seconds(load, kind, each) + beside + table))};
 }
 
 /* A transient's windows grow geometrically. With a polynomial, whose degree goes as the root of a
  * step's length, they cost together about half as much as a full window. */
-static struct effort linear_solve(const struct workload *load, enum propagator_kind kind,
-                                  const struct duty *duty)
+static struct solve_effort linear_solve(const struct workload *load, enum propagator_kind kind,
+                                        const struct duty *duty)
 {
     if (!duty->has_windows)
         return propagate(load, kind, duty, duty->pieces);
     const double steps = fmax(duty->pieces, smooth_windows * duty->length / load->horizon);
-    const struct effort effort = propagate(load, kind, duty, steps);
+    const struct solve_effort effort = propagate(load, kind, duty, steps);
     const double graded = transient_windows(load, duty->length / steps);
     const double extra = kind == PROPAGATOR_SHIFT_INVERT ? graded : fmin(graded, 0.5);
     const double factor = 1 + extra * (1 + duty->jolts) / steps;
-    return (struct effort){effort.steps + graded, factor * effort.products,
-                           factor * effort.seconds};
+    return (struct solve_effort){effort.steps + graded, factor * effort.products,
+                                 factor * effort.seconds};
 }
 
-static struct effort collocate(const struct workload *load, enum propagator_kind kind,
-                               const struct duty *duty)
+static struct solve_effort collocate(const struct workload *load, enum propagator_kind kind,
+                                     const struct duty *duty)
 {
     const double smooth = (collocation_steps + load->height * load->horizon / collocation_radians) *
                           pow(load->tolerance, -1 / collocation_nodes);
@@ -145,16 +146,16 @@ static struct effort collocate(const struct workload *load, enum propagator_kind
     const double sweeps = fmax(digits(load, load->horizon) / sweep_digits, 2);
     const struct duty sweep = {duty->length, .sources = collocation_nodes,
                                .sums = collocation_nodes};
-    const struct effort linear = propagate(load, kind, &sweep, steps);
+    const struct solve_effort linear = propagate(load, kind, &sweep, steps);
     const double samples = 2 * collocation_nodes * steps;
     const double sampling = samples * (load->costs.product_seconds + 8 * load->size * streamed);
     const double factors = kind == PROPAGATOR_SHIFT_INVERT ? steps * load->costs.factor_seconds : 0;
-    return (struct effort){steps, sweeps * (linear.products + samples),
-                           factors + sweeps * (linear.seconds + sampling)};
+    return (struct solve_effort){steps, sweeps * (linear.products + samples),
+                                 factors + sweeps * (linear.seconds + sampling)};
 }
 
-static struct effort explicit_solve(const struct workload *load, const struct explicit_scheme *s,
-                                    const struct duty *duty)
+static struct solve_effort explicit_solve(const struct workload *load,
+                                          const struct explicit_scheme *s, const struct duty *duty)
 {
     const double stable =
         duty->length * fmax(load->decay / s->reach.decay, load->height / s->reach.height);
@@ -166,13 +167,14 @@ static struct effort explicit_solve(const struct workload *load, const struct ex
     const double sources = ceil(0.7 * duty->sources), sums = ceil(0.7 * duty->sums);
     const double vectors = s->vectors + (sources > 1 ? 2 * sources + 4 * s->samples : 0) +
                            (sums > 0 ? s->basis + 2 * sums : 0);
-    return (struct effort){steps, steps * s->stages,
-                           steps * (step_seconds + s->stages * load->costs.product_seconds +
-                                    streamed * (vectors * load->size + s->basis * duty->taps))};
+    return (struct solve_effort){steps, steps * s->stages,
+                                 steps *
+                                     (step_seconds + s->stages * load->costs.product_seconds +
+                                      streamed * (vectors * load->size + s->basis * duty->taps))};
 }
 
-struct effort workload_solve(const struct workload *load, enum stepper_kind stepper,
-                             enum propagator_kind propagator, struct duty duty)
+struct solve_effort workload_solve(const struct workload *load, enum stepper_kind stepper,
+                                   enum propagator_kind propagator, struct duty duty)
 {
     if (stepper_is_explicit(stepper))
         return explicit_solve(load, &schemes[stepper], &duty);

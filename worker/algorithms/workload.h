@@ -28,12 +28,12 @@ struct duty {
     double jolts;     /* jumps of the state, each of which starts a transient */
 };
 
-struct effort {
+struct solve_effort {
     double steps, products, seconds;
 };
 
-struct effort workload_solve(const struct workload *load, enum stepper_kind stepper,
-                             enum propagator_kind propagator, struct duty duty);
+struct solve_effort workload_solve(const struct workload *load, enum stepper_kind stepper,
+                                   enum propagator_kind propagator, struct duty duty);
 
 /* The windows of a stored trajectory over the horizon, and the terms in each. */
 double workload_windows(const struct workload *load);

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct arrival {
+struct arrived_vector {
     struct address address; /* first, so that an arrival is its own key */
     double clock;
     bool is_packed, is_taken;
@@ -17,15 +17,15 @@ static int compare_addresses(const void *a, const void *b)
     return memcmp(a, b, sizeof(struct address));
 }
 
-static struct arrival *find(const struct mailbox *mailbox, struct address address)
+static struct arrived_vector *find(const struct mailbox *mailbox, struct address address)
 {
-    struct arrival *const *node = tfind(&address, &mailbox->vectors, compare_addresses);
+    struct arrived_vector *const *node = tfind(&address, &mailbox->vectors, compare_addresses);
     return node ? *node : NULL;
 }
 
 static void free_arrival(void *node)
 {
-    struct arrival *arrival = node;
+    struct arrived_vector *arrival = node;
     free(arrival->values.data);
     free(arrival);
 }
@@ -94,9 +94,9 @@ static bool store(struct mailbox *mailbox, struct payload payload, struct error 
         free(payload.bytes.data);
         return true;
     }
-    struct arrival *arrival = malloc(sizeof *arrival);
+    struct arrived_vector *arrival = malloc(sizeof *arrival);
     if (arrival)
-        *arrival = (struct arrival){
+        *arrival = (struct arrived_vector){
             .address = payload.address, .clock = payload.clock, .is_packed = payload.is_packed};
     if (!arrival || !tsearch(arrival, &mailbox->vectors, compare_addresses)) {
         free(arrival);
@@ -130,14 +130,14 @@ bool mailbox_deliver_own(struct mailbox *mailbox, struct payload payload, struct
 
 bool mailbox_has(const struct mailbox *mailbox, struct address address)
 {
-    const struct arrival *arrival = find(mailbox, address);
+    const struct arrived_vector *arrival = find(mailbox, address);
     return arrival && !arrival->is_taken;
 }
 
 bool mailbox_take(struct mailbox *mailbox, struct address address, struct payload *payload,
                   struct error *err)
 {
-    struct arrival *arrival = find(mailbox, address);
+    struct arrived_vector *arrival = find(mailbox, address);
     assert(arrival && !arrival->is_taken);
     arrival->is_taken = true;
     *payload = (struct payload){

@@ -12,7 +12,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum progress {
+enum partition_progress {
     PROGRESS_ELSEWHERE,
     PROGRESS_READY,
     PROGRESS_UNCHECKED, /* awaits a vector, which may have come already */
@@ -20,8 +20,8 @@ enum progress {
     PROGRESS_REPORTED,
 };
 
-struct partition {
-    enum progress progress;
+struct held_partition {
+    enum partition_progress progress;
     struct stage next;
     struct stats stats;
 };
@@ -60,7 +60,7 @@ bool stage_loop_post(void *context, struct address address, const double *values
                      struct error *err)
 {
     struct stage_loop *loop = context;
-    struct partition *sender = loop->running;
+    struct held_partition *sender = loop->running;
     assert(sender && address.to < loop->count);
     const double entered = clock_thread_cpu();
     const double elapsed = sender->next.phase == PHASE_SETUP ? 0 : entered - loop->stage_origin;
@@ -98,7 +98,7 @@ static bool report(struct stage_loop *loop, size_t index, struct error *err)
 /* Finds out what the partition does next, and reports it if that is nothing. */
 static bool look_ahead(struct stage_loop *loop, size_t index, struct error *err)
 {
-    struct partition *partition = &loop->partitions[index];
+    struct held_partition *partition = &loop->partitions[index];
     partition->next = engine_next(loop->engine, index);
     if (partition->next.finished) {
         partition->progress = PROGRESS_REPORTED;
@@ -128,7 +128,7 @@ static bool adopt(struct stage_loop *loop, size_t index, struct error *err)
 static bool run_stage(struct stage_loop *loop, size_t index, const double *values, size_t count,
                       struct error *err)
 {
-    struct partition *partition = &loop->partitions[index];
+    struct held_partition *partition = &loop->partitions[index];
     log_debug("job %" PRIu64 ", partition %zu: %s", loop->job, index,
               names_word(&phase_names, partition->next.phase));
     const double start = clock_monotonic() - loop->began;
@@ -170,7 +170,7 @@ static size_t choose(struct stage_loop *loop)
     struct mailbox *mailbox = loop->mailbox;
     size_t best = loop->count;
     for (size_t i = 0; i < loop->count; i++) {
-        struct partition *partition = &loop->partitions[i];
+        struct held_partition *partition = &loop->partitions[i];
         struct partition_flags *flags = &mailbox->flags[i];
         if (flags->is_ours && partition->progress == PROGRESS_ELSEWHERE)
             return i;

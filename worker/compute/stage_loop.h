@@ -17,9 +17,9 @@ struct stage_loop {
 
     /* The rest starts zeroed. */
     size_t count, adopted; /* partitions: all, and those that are here */
-    struct partition *partitions;
-    double begin_seconds;      /* engine_begin's, which every partition would have to wait for */
-    struct partition *running; /* NULL between stages */
+    struct held_partition *partitions;
+    double begin_seconds; /* engine_begin's, which every partition would have to wait for */
+    struct held_partition *running; /* NULL between stages */
     double stage_origin; /* clock_thread_cpu at that stage's start, plus any time spent on posts */
 };
 

@@ -7,7 +7,7 @@ enum {
     COUNT_DIGITS = 18 /* so that twice a count cannot overflow */
 };
 
-enum field {
+enum market_field {
     FIELD_REAL,
     FIELD_COMPLEX,
     FIELD_PATTERN,
@@ -20,22 +20,22 @@ enum symmetry {
     HERMITIAN,
 };
 
-struct reader {
+struct market_reader {
     const char *at, *end;
     size_t line;
     bool is_sparse;
-    enum field field;
+    enum market_field field;
     enum symmetry symmetry;
     size_t rows, columns, entries;
     bool has_lower, has_upper; /* entries seen on each side of the diagonal */
 };
 
-static bool ends_word(const struct reader *r, const char *at)
+static bool ends_word(const struct market_reader *r, const char *at)
 {
     return at == r->end || text_is_blank(*at) || text_is_line_end(*at);
 }
 
-static void pass_blanks(struct reader *r)
+static void pass_blanks(struct market_reader *r)
 {
     const char *at = r->at;
     while (at < r->end && text_is_blank(*at))
@@ -43,7 +43,7 @@ static void pass_blanks(struct reader *r)
     r->at = at;
 }
 
-static struct slice next_word(struct reader *r)
+static struct slice next_word(struct market_reader *r)
 {
     pass_blanks(r);
     const char *first = r->at;
@@ -53,7 +53,7 @@ static struct slice next_word(struct reader *r)
 }
 
 /* Moves to the next word that is in no comment. At the end, `line` stays at the last such word. */
-static bool find_content(struct reader *r)
+static bool find_content(struct market_reader *r)
 {
     for (size_t line = r->line;; line++) {
         pass_blanks(r);
@@ -70,7 +70,7 @@ static bool find_content(struct reader *r)
     }
 }
 
-static bool fail_word(struct reader *r, const char *wanted, struct error *err)
+static bool fail_word(struct market_reader *r, const char *wanted, struct error *err)
 {
     const struct slice word = next_word(r);
     if (word.size == 0)
@@ -78,7 +78,7 @@ static bool fail_word(struct reader *r, const char *wanted, struct error *err)
     return fail(err, ERROR_INPUT, "`%.*s` is not %s", slice_shown(word), word.data, wanted);
 }
 
-static inline bool end_line(struct reader *r, struct error *err)
+static inline bool end_line(struct market_reader *r, struct error *err)
 {
     pass_blanks(r);
     if (r->at == r->end || text_is_line_end(*r->at) || *r->at == '%')
@@ -88,7 +88,7 @@ static inline bool end_line(struct reader *r, struct error *err)
                 slice_shown(word), word.data);
 }
 
-static inline bool read_count(struct reader *r, size_t *count, struct error *err)
+static inline bool read_count(struct market_reader *r, size_t *count, struct error *err)
 {
     pass_blanks(r);
     uint64_t value = 0;
@@ -101,7 +101,8 @@ static inline bool read_count(struct reader *r, size_t *count, struct error *err
 }
 
 /* Fortran drops the letter before an exponent of three digits: 0.1234-100. */
-static const char *scan_bare_exponent(const struct reader *r, const char *sign, double *value)
+static const char *scan_bare_exponent(const struct market_reader *r, const char *sign,
+                                      double *value)
 {
     char repaired[64];
     const size_t length = (size_t)(sign - r->at), tail = sizeof "-100" - 1;
@@ -115,7 +116,7 @@ static const char *scan_bare_exponent(const struct reader *r, const char *sign, 
     return number_scan(repaired, end, value) == end ? sign + tail : NULL;
 }
 
-static inline bool read_number(struct reader *r, double *value, struct error *err)
+static inline bool read_number(struct market_reader *r, double *value, struct error *err)
 {
     pass_blanks(r);
     const char *at = number_scan(r->at, r->end, value);
@@ -127,7 +128,7 @@ static inline bool read_number(struct reader *r, double *value, struct error *er
     return true;
 }
 
-static inline bool read_value(struct reader *r, struct number *value, struct error *err)
+static inline bool read_value(struct market_reader *r, struct number *value, struct error *err)
 {
     *value = (struct number){.real = 1};
     return r->field == FIELD_PATTERN ||
@@ -143,7 +144,7 @@ static int choose(struct slice word, const char *const *words)
     return -1;
 }
 
-static bool pass_signature(struct reader *r)
+static bool pass_signature(struct market_reader *r)
 {
     while (r->at < r->end && (text_is_blank(*r->at) || text_is_line_end(*r->at))) {
         r->line += text_is_line_end(*r->at);
@@ -155,7 +156,7 @@ static bool pass_signature(struct reader *r)
     return r->at > first && slice_spells(next_word(r), "MatrixMarket");
 }
 
-static bool read_banner(struct reader *r, struct error *err)
+static bool read_banner(struct market_reader *r, struct error *err)
 {
     static const char *const formats[] = {"array", "coordinate", NULL};
     static const char *const fields[] = {"real",   "complex",          "pattern", "integer",
@@ -177,12 +178,12 @@ static bool read_banner(struct reader *r, struct error *err)
         return fail(err, ERROR_INPUT,
                     "the banner must end in general, symmetric, skew-symmetric or hermitian");
     r->is_sparse = format == 1;
-    r->field = field <= FIELD_PATTERN ? (enum field)field : FIELD_REAL;
+    r->field = field <= FIELD_PATTERN ? (enum market_field)field : FIELD_REAL;
     r->symmetry = (enum symmetry)symmetry;
     return end_line(r, err);
 }
 
-static bool read_sizes(struct reader *r, struct error *err)
+static bool read_sizes(struct market_reader *r, struct error *err)
 {
     if (!find_content(r))
         return fail(err, ERROR_INPUT, "the file ends before the line of sizes");
@@ -195,7 +196,7 @@ static bool read_sizes(struct reader *r, struct error *err)
 }
 
 /* Each entry takes a digit and a blank at least, so a short file cannot claim much memory. */
-static bool check_room(const struct reader *r, struct error *err)
+static bool check_room(const struct market_reader *r, struct error *err)
 {
     return r->entries <= (size_t)(r->end - r->at) / 2 ||
            fail(err, ERROR_INPUT,
@@ -203,7 +204,7 @@ static bool check_room(const struct reader *r, struct error *err)
                 r->entries, (size_t)(r->end - r->at));
 }
 
-static bool find_entry(struct reader *r, size_t done, struct error *err)
+static bool find_entry(struct market_reader *r, size_t done, struct error *err)
 {
     return find_content(r) ||
            fail(err, ERROR_INPUT, "the file ends after %zu of its %zu entries; it is cut short",
@@ -218,7 +219,7 @@ static struct number mirror(enum symmetry symmetry, struct number value)
     };
 }
 
-static bool read_coordinate_entry(struct reader *r, struct array *array, struct error *err)
+static bool read_coordinate_entry(struct market_reader *r, struct array *array, struct error *err)
 {
     size_t i, j;
     struct number value;
@@ -242,7 +243,7 @@ static bool read_coordinate_entry(struct reader *r, struct array *array, struct 
                 "write `general` in the banner");
 }
 
-static bool read_coordinates(struct reader *r, struct array *array, struct arena *arena,
+static bool read_coordinates(struct market_reader *r, struct array *array, struct arena *arena,
                              struct error *err)
 {
     const size_t room = r->symmetry == GENERAL ? r->entries : 2 * r->entries;
@@ -262,7 +263,7 @@ static void store(struct array *array, size_t i, size_t j, struct number value)
         array->imaginary[i * array->shape[1] + j] = value.imaginary;
 }
 
-static size_t count_entries(struct reader r)
+static size_t count_entries(struct market_reader r)
 {
     size_t count = 0;
     for (; find_content(&r); count++)
@@ -272,7 +273,7 @@ static size_t count_entries(struct reader r)
 }
 
 /* Column after column; under a symmetry, only the lower triangle. */
-static bool read_dense(struct reader *r, struct array *array, struct arena *arena,
+static bool read_dense(struct market_reader *r, struct array *array, struct arena *arena,
                        struct error *err)
 {
     *array = (struct array){.rank = 2, .shape = {r->rows, r->columns}};
@@ -300,20 +301,20 @@ static bool read_dense(struct reader *r, struct array *array, struct arena *aren
     return true;
 }
 
-static struct reader reader_for(struct slice text)
+static struct market_reader reader_for(struct slice text)
 {
-    return (struct reader){.at = text.data, .end = text.data + text.size, .line = 1};
+    return (struct market_reader){.at = text.data, .end = text.data + text.size, .line = 1};
 }
 
 bool market_recognises(struct slice text)
 {
-    struct reader r = reader_for(text);
+    struct market_reader r = reader_for(text);
     return pass_signature(&r);
 }
 
 bool market_read(struct slice text, struct array *array, struct arena *arena, struct error *err)
 {
-    struct reader r = reader_for(text);
+    struct market_reader r = reader_for(text);
     const bool ok =
         read_banner(&r, err) && read_sizes(&r, err) &&
         (r.is_sparse ? read_coordinates : read_dense)(&r, array, arena, err) &&

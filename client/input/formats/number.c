@@ -20,13 +20,13 @@ static const double powers[DOUBLE_POWER + 1] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e
                                                 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
 /* The value is significand · 10^exponent, where `digits` counts from the first that is not 0. */
-struct decimal {
+struct numeral {
     uint64_t significand;
     size_t digits;
     long exponent;
 };
 
-static inline const char *scan_digits(const char *at, const char *end, struct decimal *decimal)
+static inline const char *scan_digits(const char *at, const char *end, struct numeral *decimal)
 {
     if (decimal->digits == 0)
         while (at < end && *at == '0')
@@ -55,7 +55,7 @@ static const char *scan_exponent(const char *at, const char *end, long *exponent
 
 /* One operation on exact operands rounds correctly (Clinger). Extended precision reaches further,
  * and is right unless its few roundings could have crossed a tie between two doubles. */
-static bool convert_quickly(struct decimal decimal, double *value)
+static bool convert_quickly(struct numeral decimal, double *value)
 {
     const long power = labs(decimal.exponent);
     if (decimal.digits > WHOLE_DIGITS || power > 2 * DOUBLE_POWER)
@@ -109,7 +109,7 @@ static const char *scan_word(const char *at, const char *end, double *value)
 
 static const char *scan_magnitude(const char *first, const char *end, double *value)
 {
-    struct decimal decimal = {0};
+    struct numeral decimal = {0};
     const char *at = scan_digits(first, end, &decimal);
     if (at < end && *at == '.') {
         const char *fraction = at + 1;

@@ -16,7 +16,7 @@ enum {
     WORK_LIMIT = 500000000, /* visits to a node, of some nanoseconds each */
 };
 
-struct search {
+struct landmark_search {
     const struct signal *signal;
     struct landmarks *landmarks;
     struct times cells, halves; /* pairs of ends */
@@ -88,7 +88,7 @@ static double plainest_time(double origin, double from, double to)
 }
 
 /* Each run of cells that stayed restless down to rounding holds one break. */
-static bool add_breaks(struct search *search, struct error *err)
+static bool add_breaks(struct landmark_search *search, struct error *err)
 {
     const double *end = search->cells.at, slack = search->landmarks->resolution;
     for (size_t i = 0; i < search->cells.count; i += 2) {
@@ -103,7 +103,7 @@ static bool add_breaks(struct search *search, struct error *err)
     return true;
 }
 
-static bool keep_if_restless(struct search *search, const struct expression *expression,
+static bool keep_if_restless(struct landmark_search *search, const struct expression *expression,
                              double from, double to, struct error *err)
 {
     const long double origin = search->signal->origin;
@@ -112,7 +112,7 @@ static bool keep_if_restless(struct search *search, const struct expression *exp
 }
 
 /* Halves every cell on which the expression's last operation is restless, level by level. */
-static bool follow_operation(struct search *search, const struct expression *expression,
+static bool follow_operation(struct landmark_search *search, const struct expression *expression,
                              struct error *err)
 {
     double width = search->signal->duration;
@@ -140,7 +140,8 @@ static bool follow_operation(struct search *search, const struct expression *exp
     }
 }
 
-static bool follow(struct search *search, const struct expression *expression, struct error *err)
+static bool follow(struct landmark_search *search, const struct expression *expression,
+                   struct error *err)
 {
     for (size_t i = 0; i < EXPRESSION_OPERANDS && expression->operands[i]; i++)
         if (!follow(search, expression->operands[i], err))
@@ -154,7 +155,7 @@ bool landmarks_find(const struct signal *signal, struct landmarks *landmarks, st
     *landmarks = (struct landmarks){
         .resolution = 2 * (DBL_EPSILON * duration + (double)LDBL_EPSILON * fabs(signal->origin)),
     };
-    struct search search = {.signal = signal, .landmarks = landmarks};
+    struct landmark_search search = {.signal = signal, .landmarks = landmarks};
     bool ok = add(&landmarks->breaks, duration, err);
     for (size_t i = 0; ok && i <= EVEN_PROBES; i++)
         ok = add(&landmarks->probes, duration * ((double)i / EVEN_PROBES), err);

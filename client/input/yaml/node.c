@@ -12,7 +12,7 @@ struct stack {
     const struct node **nodes;
 };
 
-struct reader {
+struct node_reader {
     yaml_parser_t parser;
     yaml_event_t event;
     struct slice text;
@@ -24,9 +24,9 @@ struct reader {
     struct remarks *remarks;
 };
 
-static const struct node *read_node(struct reader *r);
+static const struct node *read_node(struct node_reader *r);
 
-static struct place place_at(const struct reader *r, yaml_mark_t mark)
+static struct place place_at(const struct node_reader *r, yaml_mark_t mark)
 {
     return r->origin.has_lines ? (struct place){r->origin.source, mark.line + 1, mark.column + 1}
                                : (struct place){.source = r->origin.source};
@@ -35,7 +35,7 @@ static struct place place_at(const struct reader *r, yaml_mark_t mark)
 #define refuse(r, ...)                                                                             \
     (remarks_add((r)->remarks, true, place_at(r, (r)->event.start_mark), __VA_ARGS__), false)
 
-static bool push(struct reader *r, struct stack *stack, const struct node *node)
+static bool push(struct node_reader *r, struct stack *stack, const struct node *node)
 {
     if (stack->count == stack->room) {
         const size_t room = 2 * stack->room + LIMIT_DEPTH;
@@ -84,7 +84,7 @@ static const char *remedy(const char *problem)
     return "this is not valid YAML";
 }
 
-static bool advance(struct reader *r)
+static bool advance(struct node_reader *r)
 {
     yaml_event_delete(&r->event);
     if (yaml_parser_parse(&r->parser, &r->event))
@@ -102,7 +102,7 @@ static bool advance(struct reader *r)
     return false;
 }
 
-static bool add_weight(struct reader *r, size_t weight, size_t height)
+static bool add_weight(struct node_reader *r, size_t weight, size_t height)
 {
     r->weight += weight;
     if (r->weight > LIMIT_NODES)
@@ -114,7 +114,7 @@ static bool add_weight(struct reader *r, size_t weight, size_t height)
            refuse(r, "this nests deeper than the limit of %d levels", LIMIT_DEPTH);
 }
 
-static struct node *new_node(struct reader *r, enum node_kind kind, const yaml_char_t *text)
+static struct node *new_node(struct node_reader *r, enum node_kind kind, const yaml_char_t *text)
 {
     const size_t length = strlen((const char *)text);
     struct node *node = arena_alloc(r->arena, 1, sizeof *node + length + 1);
@@ -131,7 +131,7 @@ static struct node *new_node(struct reader *r, enum node_kind kind, const yaml_c
     return node;
 }
 
-static const struct node *read_scalar(struct reader *r)
+static const struct node *read_scalar(struct node_reader *r)
 {
     const yaml_char_t *value = r->event.data.scalar.value;
     const struct slice text = slice_of((const char *)value);
@@ -144,7 +144,7 @@ static const struct node *read_scalar(struct reader *r)
     return new_node(r, is_null ? NODE_NULL : NODE_SCALAR, is_null ? value + text.size : value);
 }
 
-static const struct node *read_alias(struct reader *r)
+static const struct node *read_alias(struct node_reader *r)
 {
     const char *name = (const char *)r->event.data.alias.anchor;
     for (size_t i = r->anchors.count; i > 0; i -= 2) {
@@ -196,7 +196,7 @@ static bool is_merge(const struct node *key, const struct node *item)
     return strcmp(key->text, "<<") == 0 && (item->kind == NODE_MAP || item->kind == NODE_LIST);
 }
 
-static bool fill_map(struct reader *r, struct node *map, const struct node *const *pairs,
+static bool fill_map(struct node_reader *r, struct node *map, const struct node *const *pairs,
                      size_t count)
 {
     size_t room = 0;
@@ -226,7 +226,7 @@ static bool fill_map(struct reader *r, struct node *map, const struct node *cons
     return true;
 }
 
-static const struct node *read_collection(struct reader *r, enum node_kind kind)
+static const struct node *read_collection(struct node_reader *r, enum node_kind kind)
 {
     struct node *node = new_node(r, kind, (const yaml_char_t *)"");
     const size_t first = r->pending.count;
@@ -256,7 +256,7 @@ static const struct node *read_collection(struct reader *r, enum node_kind kind)
 }
 
 /* An anchor counts only once its node is complete, so no alias can make a cycle. */
-static const struct node *read_node(struct reader *r)
+static const struct node *read_node(struct node_reader *r)
 {
     const yaml_event_type_t type = r->event.type;
     if (type == YAML_ALIAS_EVENT)
@@ -278,7 +278,7 @@ static const struct node *read_node(struct reader *r)
 }
 
 /* A `---` at the end of a file begins an empty document, which does no harm. */
-static const struct node *read_stream(struct reader *r)
+static const struct node *read_stream(struct node_reader *r)
 {
     const struct node *root = NULL;
     while (advance(r)) {
@@ -303,7 +303,7 @@ static const struct node *read_stream(struct reader *r)
 const struct node *node_parse(struct slice text, struct origin origin, struct arena *arena,
                               struct remarks *remarks)
 {
-    struct reader r = {.text = text, .origin = origin, .arena = arena, .remarks = remarks};
+    struct node_reader r = {.text = text, .origin = origin, .arena = arena, .remarks = remarks};
     if (!yaml_parser_initialize(&r.parser)) {
         (void)refuse(&r, "out of memory");
         return NULL;

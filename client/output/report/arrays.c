@@ -73,7 +73,7 @@ struct columns columns_of(const struct npy_view *array)
                             .stride = stride};
 }
 
-static void label_line(struct line *line, const struct columns *columns, size_t j)
+static void label_line(struct chart_line *line, const struct columns *columns, size_t j)
 {
     const char *part = part_name(j % columns->parts, columns->parts);
     if (columns->count > 1)
@@ -88,14 +88,14 @@ static void draw_as_curves(struct page *page, const struct picture *picture,
 {
     struct chart chart = begin_chart(picture, picture->title, row_axis(columns));
     for (size_t j = 0; j < columns->count * columns->parts; j++) {
-        struct line *line = &chart.lines[chart.count++];
-        *line = (struct line){.count = columns->rows,
-                              .x = columns->times,
-                              .y = columns->values + j,
-                              .x_stride = columns->time_stride,
-                              .y_stride = columns->stride,
-                              .holds = columns->holds,
-                              .colour = j};
+        struct chart_line *line = &chart.lines[chart.count++];
+        *line = (struct chart_line){.count = columns->rows,
+                                    .x = columns->times,
+                                    .y = columns->values + j,
+                                    .x_stride = columns->time_stride,
+                                    .y_stride = columns->stride,
+                                    .holds = columns->holds,
+                                    .colour = j};
         label_line(line, columns, j);
     }
     chart_draw(page, &chart);
@@ -173,7 +173,7 @@ static void draw_profile(struct page *page, const struct picture *picture, const
     for (size_t i = 0; i < count; i++)
         places[i] = 2 * M_PI * (double)i / (double)count;
     struct chart chart = begin_chart(picture, title, line_axis(fields));
-    chart.lines[chart.count++] = (struct line){
+    chart.lines[chart.count++] = (struct chart_line){
         .count = count, .x = places, .y = values, .x_stride = 1, .y_stride = fields.parts};
     chart_draw(page, &chart);
 }

@@ -12,10 +12,10 @@ static const double margin = 0.05; /* of the range, above and below */
 static const double bound_reach = 3; /* ranges of the curves, beyond them */
 
 /* Stands for the bounds in the key. */
-static const struct line bound_line = {
+static const struct chart_line bound_line = {
     .label = "bound", .count = 2, .stroke = STROKE_DASHED, .colour = CHART_GREY};
 
-static const char *style_of(const struct line *line)
+static const char *style_of(const struct chart_line *line)
 {
     static const char *const styles[] = {
         [STROKE_SOLID] = "solid",
@@ -28,18 +28,18 @@ static const char *style_of(const struct line *line)
     return styles[line->stroke];
 }
 
-static double x_of(const struct line *line, size_t k)
+static double x_of(const struct chart_line *line, size_t k)
 {
     return line->x ? line->x_offset + line->x[k * line->x_stride] : (double)(k + 1);
 }
 
-static double y_of(const struct line *line, size_t k)
+static double y_of(const struct chart_line *line, size_t k)
 {
     return line->y[k * line->y_stride];
 }
 
 /* Returns whether the pen is down afterwards. */
-static bool draw_point(struct page *page, const struct frame *frame, const struct line *line,
+static bool draw_point(struct page *page, const struct frame *frame, const struct chart_line *line,
                        size_t k, bool pen_is_down)
 {
     const double x = AXES_EXTENT * axis_place(&frame->x, x_of(line, k));
@@ -57,7 +57,7 @@ static bool draw_point(struct page *page, const struct frame *frame, const struc
     return true;
 }
 
-static void draw_line(struct page *page, const struct frame *frame, const struct line *line)
+static void draw_line(struct page *page, const struct frame *frame, const struct chart_line *line)
 {
     page_print(page, "<path class=\"%s c%zu\" d=\"", style_of(line), line->colour);
     const size_t bucket = line->count / MOST_BUCKETS + 1;
@@ -75,7 +75,7 @@ static void draw_line(struct page *page, const struct frame *frame, const struct
     page_print(page, "\"/>\n");
 }
 
-static void draw_key(struct page *page, const struct line *line)
+static void draw_key(struct page *page, const struct chart_line *line)
 {
     if (!line->label[0] || line->count == 0)
         return;
@@ -97,7 +97,7 @@ void chart_draw(struct page *page, const struct chart *chart)
     struct frame frame = {.title = chart->title, .x = chart->x, .y = chart->y, .style = "chart"};
     const bool fits_x = chart->x.low > chart->x.high;
     for (size_t i = 0; i < chart->count; i++) {
-        const struct line *line = &chart->lines[i];
+        const struct chart_line *line = &chart->lines[i];
         for (size_t k = 0; k < line->count; k++) {
             axis_include(&frame.y, y_of(line, k));
             if (fits_x)

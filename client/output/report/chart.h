@@ -21,7 +21,7 @@ enum stroke {
     STROKE_BROAD, /* stays visible under a solid line that follows it */
 };
 
-struct line {
+struct chart_line {
     char label[48]; /* empty to stay out of the key */
     size_t count;
     const double *x, *y; /* without x, the points are numbered from 1 */
@@ -36,7 +36,7 @@ struct chart {
     const char *title;
     struct axis x, y; /* the lines widen y, and x if it is empty */
     size_t count;
-    struct line lines[CHART_COLOURS];
+    struct chart_line lines[CHART_COLOURS];
     size_t bound_count;
     double bounds[CHART_MOST_BOUNDS]; /* levels across the chart; a distant one is left out */
 };

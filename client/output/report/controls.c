@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* The pictures of a control. */
-enum view {
+enum control_view {
     VIEW_BEFORE,
     VIEW_AFTER,
     VIEW_GRADIENT,
@@ -22,17 +22,17 @@ static const struct {
     [VIEW_GRADIENT] = {"gradient", "Gradient", "∂J / ∂value"},
 };
 
-static enum view first_view(const struct page *page)
+static enum control_view first_view(const struct page *page)
 {
     return page_is_optimization(page) ? VIEW_BEFORE : VIEW_AFTER;
 }
 
-static const char *view_title(const struct page *page, enum view view)
+static const char *view_title(const struct page *page, enum control_view view)
 {
     return view == VIEW_AFTER && !page_is_optimization(page) ? "Value" : VIEWS[view].title;
 }
 
-static const char *view_file(const json_t *control, enum view view, const char *extension,
+static const char *view_file(const json_t *control, enum control_view view, const char *extension,
                              char name[PATH_MAX])
 {
     (void)snprintf(name, PATH_MAX, "%s/%s.%s", VIEWS[view].subfolder, page_string(control, "path"),
@@ -50,19 +50,19 @@ static struct control_files open_files(struct page *page, const json_t *control)
 {
     struct control_files files = {.control = control};
     char name[PATH_MAX];
-    for (enum view view = 0; view < VIEW_COUNT; view++)
+    for (enum control_view view = 0; view < VIEW_COUNT; view++)
         (void)page_read_array(page, view_file(control, view, "npy", name), &files.arrays[view]);
     return files;
 }
 
 static void close_files(struct control_files *files)
 {
-    for (enum view view = 0; view < VIEW_COUNT; view++)
+    for (enum control_view view = 0; view < VIEW_COUNT; view++)
         npy_view_close(&files->arrays[view]);
 }
 
 /* With no layers if the control is not on a grid. */
-static struct fields fields_in(const struct control_files *files, enum view view)
+static struct fields fields_in(const struct control_files *files, enum control_view view)
 {
     return page_string_is(files->control, "kind", "field") ? fields_of(&files->arrays[view].form, 0)
                                                            : (struct fields){0};
@@ -82,7 +82,7 @@ static void include_after(struct axis *scale, const struct control_files *files,
 }
 
 static void draw_signal(struct page *page, const struct picture *picture, const json_t *control,
-                        enum view view)
+                        enum control_view view)
 {
     char name[PATH_MAX];
     const struct sheet sheet = page_read_sheet(page, view_file(control, view, "csv", name));
@@ -101,7 +101,7 @@ static void draw_signal(struct page *page, const struct picture *picture, const 
     columns_draw(page, picture, &columns);
 }
 
-static void draw_view(struct page *page, const struct control_files *files, enum view view,
+static void draw_view(struct page *page, const struct control_files *files, enum control_view view,
                       size_t layer)
 {
     struct picture picture = {.title = view_title(page, view),
@@ -134,7 +134,7 @@ static void draw_control(struct page *page, const json_t *control)
     const size_t layers = fields_in(&files, VIEW_AFTER).layers;
     for (size_t layer = 0; layer == 0 || layer < layers; layer++) {
         page_print(page, "<div class=figures>");
-        for (enum view view = first_view(page); view < VIEW_COUNT; view++)
+        for (enum control_view view = first_view(page); view < VIEW_COUNT; view++)
             draw_view(page, &files, view, layer);
         page_print(page, "</div>\n");
     }
@@ -148,7 +148,7 @@ static void list_parameter(struct page *page, const json_t *control)
     page_print(page, "<tr><td>");
     page_text(page, path + strnlen(path, strlen(prefix)));
     struct control_files files = open_files(page, control);
-    for (enum view view = first_view(page); view < VIEW_COUNT; view++) {
+    for (enum control_view view = first_view(page); view < VIEW_COUNT; view++) {
         page_print(page, "<td>");
         if (files.arrays[view].values)
             page_print(page, "%.*g", view == VIEW_GRADIENT ? 4 : 7, files.arrays[view].values[0]);
@@ -169,7 +169,7 @@ static void list_parameters(struct page *page, const json_t *controls)
     if (count == 0)
         return;
     page_print(page, "<div class=scroll><table><tr><th>Parameter");
-    for (enum view view = first_view(page); view < VIEW_COUNT; view++)
+    for (enum control_view view = first_view(page); view < VIEW_COUNT; view++)
         page_print(page, "<th>%s", view_title(page, view));
     for (size_t c = 0; c < json_array_size(controls); c++)
         if (is_parameter(json_array_get(controls, c)))

@@ -3,13 +3,13 @@
 #include "client/output/report/sections.h"
 #include "common/outcome.h"
 
-static struct line history_line(struct sheet history, size_t column, const char *label)
+static struct chart_line history_line(struct sheet history, size_t column, const char *label)
 {
-    struct line line = {.count = history.rows,
-                        .x = history.cells + HISTORY_ITERATION,
-                        .y = history.cells + column,
-                        .x_stride = history.columns,
-                        .y_stride = history.columns};
+    struct chart_line line = {.count = history.rows,
+                              .x = history.cells + HISTORY_ITERATION,
+                              .y = history.cells + column,
+                              .x_stride = history.columns,
+                              .y_stride = history.columns};
     (void)snprintf(line.label, sizeof line.label, "%s", label);
     return line;
 }

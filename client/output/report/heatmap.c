@@ -72,15 +72,15 @@ static double mean_of(const struct heatmap *map)
 }
 
 /* The columns and rows that one pixel stands for, without `right` and `top`. */
-struct block {
+struct patch {
     size_t left, right, bottom, top;
 };
 
-static double furthest_from(double mean, const struct heatmap *map, struct block block)
+static double furthest_from(double mean, const struct heatmap *map, struct patch patch)
 {
-    double furthest = value_at(map, block.left, block.bottom);
-    for (size_t j = block.bottom; j < block.top; j++)
-        for (size_t i = block.left; i < block.right; i++)
+    double furthest = value_at(map, patch.left, patch.bottom);
+    for (size_t j = patch.bottom; j < patch.top; j++)
+        for (size_t i = patch.left; i < patch.right; i++)
             if (fabs(value_at(map, i, j) - mean) > fabs(furthest - mean))
                 furthest = value_at(map, i, j);
     return furthest;
@@ -111,10 +111,10 @@ static void draw_image(struct page *page, const struct heatmap *map, struct scal
     for (size_t i = 0; i < width; i++) {
         const size_t left = column_at(map, i, width), right = column_at(map, i + 1, width);
         for (size_t j = 0; j < height; j++) {
-            const struct block block = {left, right > left ? right : left + 1,
+            const struct patch patch = {left, right > left ? right : left + 1,
                                         j * map->height / height, (j + 1) * map->height / height};
             const double place =
-                (furthest_from(mean, map, block) - scale.low) / (scale.high - scale.low);
+                (furthest_from(mean, map, patch) - scale.low) / (scale.high - scale.low);
             pixels[(height - 1 - j) * width + i] =
                 (uint8_t)lround((PNG_COLOURS - 1) * fmin(fmax(place, 0), 1));
         }

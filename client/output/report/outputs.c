@@ -4,14 +4,14 @@
 
 #include <stdlib.h>
 
-static struct line trace_line(struct page *page, const json_t *times, const json_t *values,
-                              const char *label)
+static struct chart_line trace_line(struct page *page, const json_t *times, const json_t *values,
+                                    const char *label)
 {
     size_t time_count = 0;
-    struct line line = {.x = page_numbers(page, times, &time_count),
-                        .x_stride = 1,
-                        .y_stride = 1,
-                        .x_offset = strtod(page_string(page->sketches, "origin"), NULL)};
+    struct chart_line line = {.x = page_numbers(page, times, &time_count),
+                              .x_stride = 1,
+                              .y_stride = 1,
+                              .x_offset = strtod(page_string(page->sketches, "origin"), NULL)};
     line.y = page_numbers(page, values, &line.count);
     line.count = line.count == time_count ? line.count : 0;
     (void)snprintf(line.label, sizeof line.label, "%s", label);
@@ -23,17 +23,17 @@ static void draw_trace(struct page *page, const json_t *trace)
     const json_t *times = json_object_get(page->sketches, "times");
     const json_t *data = json_object_get(trace, "data");
     const bool are_points = page_string_is(data, "form", "points");
-    struct line before = trace_line(page, times, json_object_get(trace, "before"), "before");
+    struct chart_line before = trace_line(page, times, json_object_get(trace, "before"), "before");
     before.stroke = STROKE_DASHED;
     before.colour = CHART_GREY;
-    struct line wanted =
+    struct chart_line wanted =
         trace_line(page, json_object_get(data, "times"), json_object_get(data, "values"),
                    are_points ? "data" : "target");
     wanted.stroke = are_points ? STROKE_DOTS : STROKE_BROAD;
     wanted.holds = page_string_is(data, "form", "hold");
     wanted.colour = CHART_ORANGE;
-    const struct line after = trace_line(page, times, json_object_get(trace, "after"),
-                                         page_is_optimization(page) ? "after" : "model");
+    const struct chart_line after = trace_line(page, times, json_object_get(trace, "after"),
+                                               page_is_optimization(page) ? "after" : "model");
 
     struct chart chart = {.title = page_string(trace, "label"),
                           .x = axis_empty("time"),

@@ -27,13 +27,13 @@ static void destroy(struct model *model)
     free(self);
 }
 
-static struct flow flow_at(const struct model *model, const double *q)
+static struct burgers_flow flow_at(const struct model *model, const double *q)
 {
     const struct burgers *self = (const struct burgers *)model;
-    return (struct flow){&self->grid, self->diffusivity, q};
+    return (struct burgers_flow){&self->grid, self->diffusivity, q};
 }
 
-static struct flow frozen_flow(const struct model *model)
+static struct burgers_flow frozen_flow(const struct model *model)
 {
     return flow_at(model, ((const struct burgers *)model)->frozen);
 }
@@ -75,7 +75,7 @@ static enum model_result rhs(struct model *model, double t, const double *q, dou
     return MODEL_DONE;
 }
 
-static void apply(struct flow flow, bool transposed, const struct product *product)
+static void apply(struct burgers_flow flow, bool transposed, const struct product *product)
 {
     const struct burgers_kernels *kernels = VECTOR_CHOOSE(burgers_kernels);
     (transposed ? kernels->adjoint : kernels->tangent)(flow, product);
@@ -144,7 +144,7 @@ static bool shifted_solve(struct model *model, bool transposed, double shift, do
 
 static struct spectrum spectrum(const struct model *model)
 {
-    const struct flow flow = frozen_flow(model);
+    const struct burgers_flow flow = frozen_flow(model);
     const struct spectrum diffusion = grid_diffusion_spectrum(flow.grid, flow.diffusivity);
     struct spectrum result = VECTOR_CHOOSE(burgers_kernels)->advection_range(flow);
     result.left += diffusion.left;

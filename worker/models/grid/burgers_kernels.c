@@ -4,12 +4,13 @@
 
 /* The fields of q = (u, v) and x = (a, b), and the constants of alpha J + beta. */
 struct sweep {
-    struct cursor u, v, a, b;
+    struct field_cursor u, v, a, b;
     size_t points;
     simd slope_x, slope_y, along, across, centre;
 };
 
-SIMD_INLINE struct sweep make_sweep(struct flow flow, const double *x, double alpha, double beta)
+SIMD_INLINE struct sweep make_sweep(struct burgers_flow flow, const double *x, double alpha,
+                                    double beta)
 {
     const struct grid *grid = flow.grid;
     const double along = alpha * flow.diffusivity * grid->x.curvature;
@@ -50,7 +51,7 @@ SIMD_INLINE void rhs_at(struct sweep *s, const struct product *p, struct spot at
     product_finish(p, s->points + at.i, at.count, weigh_around(weight, v), v.centre);
 }
 
-static void rhs(struct flow flow, const struct product *given)
+static void rhs(struct burgers_flow flow, const struct product *given)
 {
     const struct product p = *given;
     struct sweep s = make_sweep(flow, p.x, p.alpha, p.beta);
@@ -74,7 +75,7 @@ SIMD_INLINE void tangent_at(struct sweep *s, const struct product *p, struct spo
                    b.centre);
 }
 
-static void tangent(struct flow flow, const struct product *given)
+static void tangent(struct burgers_flow flow, const struct product *given)
 {
     const struct product p = *given;
     struct sweep s = make_sweep(flow, p.x, p.alpha, p.beta);
@@ -98,7 +99,7 @@ SIMD_INLINE void adjoint_at(struct sweep *s, const struct product *p, struct spo
                    simd_fma(s->slope_y, by_y, weigh_around(weight, b)), b.centre);
 }
 
-static void adjoint(struct flow flow, const struct product *given)
+static void adjoint(struct burgers_flow flow, const struct product *given)
 {
     const struct product p = *given;
     struct sweep s = make_sweep(flow, p.x, p.alpha, p.beta);
@@ -133,7 +134,7 @@ SIMD_INLINE void reach_at(struct sweep *s, struct reach *reach, struct spot at)
     reach->height = simd_max(reach->height, simd_head(0.5 * skew, at.count, 0));
 }
 
-static struct spectrum advection_range(struct flow flow)
+static struct spectrum advection_range(struct burgers_flow flow)
 {
     struct sweep s = make_sweep(flow, flow.q, 1, 0);
     struct reach reach = {0};

@@ -3,7 +3,7 @@
 
 #include "worker/models/grid/grid.h"
 
-struct flow {
+struct burgers_flow {
     const struct grid *grid;
     double diffusivity;
     const double *q; /* u, then v */
@@ -11,11 +11,11 @@ struct flow {
 
 struct burgers_kernels {
     /* The fused products with R, J and Jᵀ. For R, the flow's q is the product's x. */
-    void (*rhs)(struct flow flow, const struct product *product);
-    void (*tangent)(struct flow flow, const struct product *product);
-    void (*adjoint)(struct flow flow, const struct product *product);
+    void (*rhs)(struct burgers_flow flow, const struct product *product);
+    void (*tangent)(struct burgers_flow flow, const struct product *product);
+    void (*adjoint)(struct burgers_flow flow, const struct product *product);
     /* Encloses the numerical range of J without its diffusion. */
-    struct spectrum (*advection_range)(struct flow flow);
+    struct spectrum (*advection_range)(struct burgers_flow flow);
 };
 
 VECTOR_DECLARE(burgers_kernels);

@@ -8,10 +8,10 @@
  * points hold about fill log₂² m entries for each point, and take work m log₂ m operations. */
 static const double fill = 1.8, work = 22;
 
-static struct axis make_axis(size_t points)
+static struct grid_axis make_axis(size_t points)
 {
     const double per_length = (double)points / (2 * M_PI);
-    return (struct axis){
+    return (struct grid_axis){
         .points = points,
         .slope = points > 2 ? per_length / 2 : 0,
         .curvature = points > 1 ? per_length * per_length : 0,

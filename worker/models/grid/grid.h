@@ -6,13 +6,13 @@
 
 /* ∂f = slope (f₊ - f₋) and ∂²f = curvature (f₊ - 2f + f₋) along one axis. Each is 0 where the axis
  * has too few points for that difference to be anything else. */
-struct axis {
+struct grid_axis {
     size_t points;
     double slope, curvature;
 };
 
 struct grid {
-    struct axis x, y;
+    struct grid_axis x, y;
 };
 
 /* A point and its neighbours: as weights of a difference formula, and as places in a field. */

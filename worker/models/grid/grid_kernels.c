@@ -1,7 +1,7 @@
 #include "worker/models/grid/grid_simd.h"
 
-SIMD_INLINE void product_at(const struct product *p, struct around weight, struct cursor *cursor,
-                            struct spot at)
+SIMD_INLINE void product_at(const struct product *p, struct around weight,
+                            struct field_cursor *cursor, struct spot at)
 {
     const struct around x = load_around(cursor, at);
     product_finish(p, at.i, at.count, weigh_around(weight, x), x.centre);
@@ -17,7 +17,7 @@ static void product(const struct grid *grid, struct stencil s, const struct prod
         .south = simd_all(p.alpha * s.south),
         .north = simd_all(p.alpha * s.north),
     };
-    struct cursor x = {.field = p.x};
+    struct field_cursor x = {.field = p.x};
     PRODUCT_FORMS(p, GRID_FOR(at, grid, product_at(&p, weight, &x, at)));
 }
 
@@ -26,7 +26,7 @@ struct pairings {
     simd first_x, first_y, second_x, second_y;
 };
 
-SIMD_INLINE void pair_at(struct pairings *sum, struct cursor *q, const double *lambda,
+SIMD_INLINE void pair_at(struct pairings *sum, struct field_cursor *q, const double *lambda,
                          struct spot at)
 {
     const struct around f = load_around(q, at);
@@ -42,7 +42,7 @@ static void pairings(const struct grid *grid, const double *q, const double *lam
                      double *curvature)
 {
     struct pairings sum = {0};
-    struct cursor cursor = {.field = q};
+    struct field_cursor cursor = {.field = q};
     GRID_FOR(at, grid, pair_at(&sum, &cursor, lambda, at));
     *slope = simd_sum(grid->x.slope * sum.first_x + grid->y.slope * sum.first_y);
     *curvature = simd_sum(grid->x.curvature * sum.second_x + grid->y.curvature * sum.second_y);

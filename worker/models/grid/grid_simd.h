@@ -17,7 +17,7 @@ struct around {
 };
 
 /* A field that is read at one spot after another. */
-struct cursor {
+struct field_cursor {
     const double *field;
     simd before;
 };
@@ -26,7 +26,7 @@ struct cursor {
  * and stalls behind the last store whenever two vectors lie a whole number of pages apart.
  *
  * Lanes beyond the spot's count are zero in `centre`, and hold nothing of use in the others. */
-SIMD_INLINE struct around load_around(struct cursor *cursor, struct spot at)
+SIMD_INLINE struct around load_around(struct field_cursor *cursor, struct spot at)
 {
     const double *field = cursor->field;
     const simd centre = simd_load(field + at.i, at.count);

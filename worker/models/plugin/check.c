@@ -20,7 +20,7 @@ static const double times[] = {0, 0.382, 0.854}; /* fractions of the horizon */
 typedef enum model_result cost_function(struct model *, double, const double *, struct cost,
                                         struct error *);
 
-struct check {
+struct plugin_check {
     struct plugin *plugin;
     struct model *model;
     const struct model_operations *call;
@@ -56,7 +56,7 @@ static double *fill_with_nan(size_t count, double *out)
 
 static bool evaluate_moved(void *context, double h, double *out)
 {
-    struct check *c = context;
+    struct plugin_check *c = context;
     vector_scale(c->n, 1, c->q, c->moved_q);
     vector_scale(c->plugin->parameter_count, 1, c->p, c->moved_p);
     if (c->parameter == SIZE_MAX)
@@ -72,7 +72,7 @@ static bool evaluate_moved(void *context, double h, double *out)
     return result == MODEL_DONE;
 }
 
-static bool find_difference(struct check *c, cost_function *cost, size_t parameter,
+static bool find_difference(struct plugin_check *c, cost_function *cost, size_t parameter,
                             const double *magnitude)
 {
     const size_t count = cost ? 1 : c->n;
@@ -87,12 +87,12 @@ static bool find_difference(struct check *c, cost_function *cost, size_t paramet
 }
 
 /* What a callback claims for some subject, and what an earlier one, the witness, makes of it. */
-struct comparison {
+struct testimony {
     const char *callback, *subject, *witness;
     double claim, truth, doubt;
 };
 
-static bool judge(const struct check *c, struct comparison v)
+static bool judge(const struct plugin_check *c, struct testimony v)
 {
     if (fabs(v.claim - v.truth) <= v.doubt)
         return true;
@@ -104,7 +104,7 @@ static bool judge(const struct check *c, struct comparison v)
         v.truth, isnan(v.claim) ? "; does it write its whole output?" : "");
 }
 
-static bool judge_components(const struct check *c, const char *callback, const char *along,
+static bool judge_components(const struct plugin_check *c, const char *callback, const char *along,
                              const double *claim)
 {
     const struct difference *d = &c->difference;
@@ -113,8 +113,8 @@ static bool judge_components(const struct check *c, const char *callback, const 
             continue;
         char subject[ERROR_TEXT_SIZE / 4];
         (void)snprintf(subject, sizeof subject, "component %zu along %s", i, along);
-        return judge(c, (struct comparison){callback, subject, "differencing rhs", claim[i],
-                                            d->estimate[i], d->doubt[i]});
+        return judge(c, (struct testimony){callback, subject, "differencing rhs", claim[i],
+                                           d->estimate[i], d->doubt[i]});
     }
     return true;
 }
@@ -127,7 +127,7 @@ static double absolute_dot(size_t n, const double *x, const double *y)
     return sum;
 }
 
-static bool try_point(struct check *c, double offset)
+static bool try_point(struct plugin_check *c, double offset)
 {
     const struct inputs *inputs = &c->plugin->problem->inputs;
     const double typical =
@@ -152,7 +152,7 @@ static bool try_point(struct check *c, double offset)
                 c->plugin->problem->equation.plugin);
 }
 
-static bool choose_point(struct check *c)
+static bool choose_point(struct plugin_check *c)
 {
     for (size_t k = 0; k < sizeof offsets / sizeof *offsets; k++) {
         if (try_point(c, offsets[k]))
@@ -161,7 +161,7 @@ static bool choose_point(struct check *c)
     return false;
 }
 
-static bool check_tangent(struct check *c)
+static bool check_tangent(struct plugin_check *c)
 {
     /* J q and J v show the size of terms that cancel in R. */
     if (c->call->tangent(c->model, c->t, c->q, c->q, c->claim, c->err) != MODEL_DONE ||
@@ -176,7 +176,7 @@ static bool check_tangent(struct check *c)
            judge_components(c, "tangent", "a random direction", c->image);
 }
 
-static bool check_adjoint(struct check *c)
+static bool check_adjoint(struct plugin_check *c)
 {
     /* Every equation gets the same say, whatever its units. */
     const double typical = scale_of(vector_norm(c->n, NULL, c->magnitude), 1);
@@ -187,12 +187,12 @@ static bool check_adjoint(struct check *c)
         return false;
     const double terms =
         absolute_dot(c->n, c->claim, c->v) + absolute_dot(c->n, c->lambda, c->magnitude);
-    return judge(c, (struct comparison){"adjoint", "λᵀJv with random λ and v", "tangent",
-                                        vector_dot(c->n, c->claim, c->v),
-                                        vector_dot(c->n, c->lambda, c->image), rounding * terms});
+    return judge(c, (struct testimony){"adjoint", "λᵀJv with random λ and v", "tangent",
+                                       vector_dot(c->n, c->claim, c->v),
+                                       vector_dot(c->n, c->lambda, c->image), rounding * terms});
 }
 
-static bool check_jacobian(struct check *c)
+static bool check_jacobian(struct plugin_check *c)
 {
     if (!c->call->shifted_solve)
         return true;
@@ -209,13 +209,13 @@ static bool check_jacobian(struct check *c)
             continue;
         char subject[ERROR_TEXT_SIZE / 4];
         (void)snprintf(subject, sizeof subject, "row %zu times a random vector", i);
-        return judge(c, (struct comparison){"jacobian", subject, "tangent", c->claim[i],
-                                            c->image[i], rounding * terms});
+        return judge(c, (struct testimony){"jacobian", subject, "tangent", c->claim[i], c->image[i],
+                                           rounding * terms});
     }
     return true;
 }
 
-static bool check_parameter_tangent(struct check *c, size_t parameter, const char *name)
+static bool check_parameter_tangent(struct plugin_check *c, size_t parameter, const char *name)
 {
     struct plugin *plugin = c->plugin;
     if (!plugin->library.table->parameter_tangent)
@@ -229,7 +229,7 @@ static bool check_parameter_tangent(struct check *c, size_t parameter, const cha
            judge_components(c, "parameter_tangent", name, c->claim);
 }
 
-static bool check_parameters(struct check *c)
+static bool check_parameters(struct plugin_check *c)
 {
     const size_t count = c->plugin->parameter_count;
     for (size_t k = 0; k < count; k++)
@@ -242,16 +242,16 @@ static bool check_parameters(struct check *c)
         const double scale = scale_of(c->p[k], 1);
         const struct difference *d = &c->difference;
         if (!find_difference(c, NULL, k, c->magnitude) || !check_parameter_tangent(c, k, name) ||
-            !judge(c, (struct comparison){"parameter_adjoint", name, "differencing rhs",
-                                          c->by_parameters[k],
-                                          vector_dot(c->n, c->lambda, d->estimate) / scale,
-                                          absolute_dot(c->n, c->lambda, d->doubt) / scale}))
+            !judge(c, (struct testimony){"parameter_adjoint", name, "differencing rhs",
+                                         c->by_parameters[k],
+                                         vector_dot(c->n, c->lambda, d->estimate) / scale,
+                                         absolute_dot(c->n, c->lambda, d->doubt) / scale}))
             return false;
     }
     return true;
 }
 
-static bool check_cost(struct check *c, cost_function *cost, const char *callback)
+static bool check_cost(struct plugin_check *c, cost_function *cost, const char *callback)
 {
     double value = 0;
     if (!cost)
@@ -263,21 +263,21 @@ static bool check_cost(struct check *c, cost_function *cost, const char *callbac
     const double magnitude = sqrt((double)c->n) * fabs(value);
     const char *witness = "differencing its value";
     if (!find_difference(c, cost, SIZE_MAX, &magnitude) ||
-        !judge(c, (struct comparison){callback, "by_state along a random direction", witness,
-                                      vector_dot(c->n, c->claim, c->v), *d->estimate, *d->doubt}))
+        !judge(c, (struct testimony){callback, "by_state along a random direction", witness,
+                                     vector_dot(c->n, c->claim, c->v), *d->estimate, *d->doubt}))
         return false;
     for (size_t k = 0; k < c->plugin->parameter_count; k++) {
         const char *name = c->plugin->problem->equation.parameter_names[k];
         const double scale = scale_of(c->p[k], 1);
         if (!find_difference(c, cost, k, &magnitude) ||
-            !judge(c, (struct comparison){callback, name, witness, c->by_parameters[k],
-                                          *d->estimate / scale, *d->doubt / scale}))
+            !judge(c, (struct testimony){callback, name, witness, c->by_parameters[k],
+                                         *d->estimate / scale, *d->doubt / scale}))
             return false;
     }
     return true;
 }
 
-static bool allocate(struct check *c, struct arena *arena)
+static bool allocate(struct plugin_check *c, struct arena *arena)
 {
     double **const states[] = {&c->q,
                                &c->v,
@@ -301,7 +301,7 @@ bool model_check(struct model *model, const struct problem *problem, struct erro
 {
     if (problem->equation.kind != MODEL_PLUGIN)
         return true;
-    struct check c = {
+    struct plugin_check c = {
         .plugin = (struct plugin *)model,
         .model = model,
         .call = model->operations,

@@ -155,7 +155,7 @@ static void product(struct model *model, bool transposed, const struct product *
 }
 
 /* Receives the plugin's entries, and notes the first that cannot be one. */
-struct collector {
+struct entry_sink {
     struct paradj_matrix matrix;
     struct jacobian *jacobian;
     bool is_spoilt;
@@ -164,21 +164,21 @@ struct collector {
 
 static void collect(struct paradj_matrix *matrix, size_t row, size_t column, double value)
 {
-    struct collector *collector = (struct collector *)matrix;
-    const size_t n = collector->jacobian->model->size;
+    struct entry_sink *sink = (struct entry_sink *)matrix;
+    const size_t n = sink->jacobian->model->size;
     if (row < n && column < n && isfinite(value)) {
-        jacobian_add(collector->jacobian, row, column, value);
-    } else if (!collector->is_spoilt) {
-        collector->is_spoilt = true;
-        collector->row = row;
-        collector->column = column;
+        jacobian_add(sink->jacobian, row, column, value);
+    } else if (!sink->is_spoilt) {
+        sink->is_spoilt = true;
+        sink->row = row;
+        sink->column = column;
     }
 }
 
 static bool list_entries(struct model *model, struct jacobian *jacobian, struct error *err)
 {
     struct plugin *self = (struct plugin *)model;
-    struct collector c = {.matrix = {collect}, .jacobian = jacobian};
+    struct entry_sink c = {.matrix = {collect}, .jacobian = jacobian};
     const struct paradj_point at = plugin_point(self, self->frozen_time, self->frozen);
     if (plugin_result(&at, self, "jacobian", self->library.table->jacobian(&at, &c.matrix), err) !=
         MODEL_DONE)

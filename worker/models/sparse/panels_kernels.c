@@ -7,19 +7,19 @@
 #define ROWS_UNROLL _Pragma("GCC unroll 8")
 
 /* Where a panel's numbers begin. */
-struct place {
+struct panel_start {
     const uint32_t *unknown;
     const double *inverse, *l;
 };
 
 /* Column j holds its entries within the panel, and then those below: these. */
-SIMD_INLINE const double *below(struct place at, size_t width, size_t height, size_t j)
+SIMD_INLINE const double *below(struct panel_start at, size_t width, size_t height, size_t j)
 {
     return at.l + j * height + (j + 1) * width - (j + 1) * (j + 2) / 2;
 }
 
 /* Entry (i, j) within the panel, for i > j. */
-SIMD_INLINE double within(struct place at, size_t width, size_t height, size_t i, size_t j)
+SIMD_INLINE double within(struct panel_start at, size_t width, size_t height, size_t i, size_t j)
 {
     return *(below(at, width, height, j) - (width - i));
 }
@@ -30,7 +30,8 @@ SIMD_INLINE size_t entries(size_t width, size_t height)
 }
 
 /* Applies the panel's part of D⁻¹L⁻¹, and returns the next one's place. */
-SIMD_INLINE struct place forward(struct place at, size_t width, size_t height, double *x)
+SIMD_INLINE struct panel_start forward(struct panel_start at, size_t width, size_t height,
+                                       double *x)
 {
     double own[PANEL_WIDTH];
     SIMD_UNROLL
@@ -50,12 +51,13 @@ SIMD_INLINE struct place forward(struct place at, size_t width, size_t height, d
             value = scalar_fma(-below(at, width, height, j)[r], own[j], value);
         *target = value;
     }
-    return (struct place){at.unknown + width + height, at.inverse + width,
-                          at.l + entries(width, height)};
+    return (struct panel_start){at.unknown + width + height, at.inverse + width,
+                                at.l + entries(width, height)};
 }
 
 /* Applies the part of L⁻ᵀ of the panel that ends at `at`, and returns its beginning. */
-SIMD_INLINE struct place backward(struct place at, size_t width, size_t height, double *x)
+SIMD_INLINE struct panel_start backward(struct panel_start at, size_t width, size_t height,
+                                        double *x)
 {
     at.unknown -= width + height;
     at.l -= entries(width, height);
@@ -83,15 +85,16 @@ SIMD_INLINE struct place backward(struct place at, size_t width, size_t height, 
     return at;
 }
 
-SIMD_INLINE struct place repeat(bool forwards, struct place at, size_t width, size_t height,
-                                size_t repeats, double *x)
+SIMD_INLINE struct panel_start repeat(bool forwards, struct panel_start at, size_t width,
+                                      size_t height, size_t repeats, double *x)
 {
     for (size_t k = 0; k < repeats; k++)
         at = forwards ? forward(at, width, height, x) : backward(at, width, height, x);
     return at;
 }
 
-SIMD_INLINE struct place apply(bool forwards, struct place at, struct panel shape, double *x)
+SIMD_INLINE struct panel_start apply(bool forwards, struct panel_start at, struct panel shape,
+                                     double *x)
 {
     const bool is_short = shape.width == 1 && shape.height < SHORT;
     SIMD_UNROLL
@@ -107,7 +110,7 @@ SIMD_INLINE struct place apply(bool forwards, struct place at, struct panel shap
 
 static void solve(const struct panels *panels, const double *inverse, const double *l, double *x)
 {
-    struct place at = {panels->unknown, inverse, l};
+    struct panel_start at = {panels->unknown, inverse, l};
     for (size_t k = 0; k < panels->count; k++)
         at = apply(true, at, panels->shape[k], x);
     for (size_t k = panels->count; k-- > 0;)

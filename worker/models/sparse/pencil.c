@@ -6,12 +6,12 @@
 #include <stdlib.h>
 
 enum {
-    SLOTS = 16,
+    MOST_KEPT = 16,
     FEWEST_KEPT = 2,
     KEPT_BYTES = 64 << 20, /* what more than the fewest may take together */
 };
 
-struct slot {
+struct kept_factor {
     double shift;
     size_t used_at; /* 0 if it holds nothing of use */
     struct factor factor;
@@ -23,7 +23,7 @@ struct pencil {
     const struct matrix *a;
     bool is_symmetric;
     struct analysis *analysis;
-    struct slot slots[SLOTS];
+    struct kept_factor kept[MOST_KEPT];
     size_t clock;
 };
 
@@ -52,8 +52,8 @@ void pencil_destroy(struct pencil *p)
 {
     if (!p)
         return;
-    for (size_t k = 0; k < SLOTS; k++)
-        factor_release(&p->slots[k].factor, p->analysis);
+    for (size_t k = 0; k < MOST_KEPT; k++)
+        factor_release(&p->kept[k].factor, p->analysis);
     analysis_destroy(p->analysis);
     arena_release(&p->arena);
     free(p);
@@ -61,48 +61,48 @@ void pencil_destroy(struct pencil *p)
 
 void pencil_forget(struct pencil *p)
 {
-    for (size_t k = 0; k < SLOTS; k++)
-        p->slots[k].used_at = 0;
+    for (size_t k = 0; k < MOST_KEPT; k++)
+        p->kept[k].used_at = 0;
     p->is_symmetric = pattern_is_symmetric(p->a) && pattern_is_symmetric(&p->mass);
 }
 
-/* The slot that has gone unused longest, among as many as memory allows. */
-static struct slot *oldest_slot(struct pencil *p)
+/* The factor that has gone unused longest, among as many as memory allows. */
+static struct kept_factor *oldest_factor(struct pencil *p)
 {
-    const size_t bytes = p->slots[0].factor.bytes;
-    struct slot *oldest = &p->slots[0];
-    for (size_t k = 1; k < SLOTS && (k < FEWEST_KEPT || (k + 1) * bytes <= KEPT_BYTES); k++) {
-        if (p->slots[k].used_at < oldest->used_at)
-            oldest = &p->slots[k];
+    const size_t bytes = p->kept[0].factor.bytes;
+    struct kept_factor *oldest = &p->kept[0];
+    for (size_t k = 1; k < MOST_KEPT && (k < FEWEST_KEPT || (k + 1) * bytes <= KEPT_BYTES); k++) {
+        if (p->kept[k].used_at < oldest->used_at)
+            oldest = &p->kept[k];
     }
     return oldest;
 }
 
-static struct slot *slot_for(struct pencil *p, double shift, struct error *err)
+static struct kept_factor *factor_for(struct pencil *p, double shift, struct error *err)
 {
-    for (size_t k = 0; k < SLOTS; k++) {
-        if (p->slots[k].used_at > 0 && p->slots[k].shift == shift)
-            return &p->slots[k];
+    for (size_t k = 0; k < MOST_KEPT; k++) {
+        if (p->kept[k].used_at > 0 && p->kept[k].shift == shift)
+            return &p->kept[k];
     }
-    struct slot *slot = oldest_slot(p);
-    slot->used_at = 0;
-    slot->shift = shift;
+    struct kept_factor *kept = oldest_factor(p);
+    kept->used_at = 0;
+    kept->shift = shift;
     pattern_clear(&p->shifted);
     pattern_add(&p->shifted, 1, &p->mass);
     pattern_add(&p->shifted, -shift, p->a);
-    if (factor_compute(&slot->factor, p->analysis, p->is_symmetric, err))
-        return slot;
+    if (factor_compute(&kept->factor, p->analysis, p->is_symmetric, err))
+        return kept;
     error_prefix(err, "cannot solve with M - %g A", shift);
     return NULL;
 }
 
 bool pencil_solve(struct pencil *p, bool transposed, double shift, double *x, struct error *err)
 {
-    struct slot *slot = slot_for(p, shift, err);
-    if (!slot)
+    struct kept_factor *kept = factor_for(p, shift, err);
+    if (!kept)
         return false;
-    slot->used_at = ++p->clock;
-    factor_solve(&slot->factor, p->analysis, transposed, x);
+    kept->used_at = ++p->clock;
+    factor_solve(&kept->factor, p->analysis, transposed, x);
     return true;
 }
 

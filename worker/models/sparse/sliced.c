@@ -16,7 +16,7 @@ struct builder {
     double *value;
     ptrdiff_t *diagonal;
     uint32_t *column;
-    struct slice recent[REMEMBERED];
+    struct row_slice recent[REMEMBERED];
     size_t kinds;
 };
 
@@ -46,7 +46,7 @@ static ptrdiff_t diagonal_at(const struct matrix *a, size_t row, size_t k)
 }
 
 /* Merges the rows by diagonal. Gives up if there are too many, or if a run would leave x. */
-static bool try_runs(const struct builder *b, size_t first, struct slice *slice)
+static bool try_runs(const struct builder *b, size_t first, struct row_slice *slice)
 {
     const struct matrix *a = b->a;
     if (rows_from(a, first) < SLICE)
@@ -61,7 +61,7 @@ static bool try_runs(const struct builder *b, size_t first, struct slice *slice)
             lowest = diagonal < lowest ? diagonal : lowest;
         }
         if (lowest == PTRDIFF_MAX) {
-            *slice = (struct slice){b->value, b->diagonal, NULL, width, 1};
+            *slice = (struct row_slice){b->value, b->diagonal, NULL, width, 1};
             return true;
         }
         const ptrdiff_t begin = (ptrdiff_t)first + lowest;
@@ -76,10 +76,10 @@ static bool try_runs(const struct builder *b, size_t first, struct slice *slice)
 }
 
 /* Keeps the runs just written, unless a recent slice has the same. */
-static struct slice share_runs(struct builder *b, struct slice slice)
+static struct row_slice share_runs(struct builder *b, struct row_slice slice)
 {
     for (size_t k = 0; k < REMEMBERED && k < b->kinds; k++) {
-        const struct slice *old = &b->recent[k];
+        const struct row_slice *old = &b->recent[k];
         if (old->width == slice.width &&
             memcmp(old->diagonal, slice.diagonal, slice.width * sizeof *slice.diagonal) == 0 &&
             memcmp(old->value, slice.value, slice.width * SLICE * sizeof *slice.value) == 0)
@@ -91,11 +91,11 @@ static struct slice share_runs(struct builder *b, struct slice slice)
     return slice;
 }
 
-static struct slice gather_slice(struct builder *b, size_t first)
+static struct row_slice gather_slice(struct builder *b, size_t first)
 {
     const struct matrix *a = b->a;
     const size_t width = longest_row(a, first);
-    const struct slice slice = {b->value, NULL, b->column, (uint32_t)width, 1};
+    const struct row_slice slice = {b->value, NULL, b->column, (uint32_t)width, 1};
     for (size_t k = 0; k < width; k++) {
         for (size_t i = first; i < first + SLICE; i++) {
             const bool present = i < a->rows && a->start[i] + k < a->start[i + 1];
@@ -106,10 +106,10 @@ static struct slice gather_slice(struct builder *b, size_t first)
     return slice;
 }
 
-static void append(struct sliced *sliced, struct slice slice)
+static void append(struct sliced *sliced, struct row_slice slice)
 {
     sliced->seconds += (double)(slice.width * SLICE) * (slice.diagonal ? cost_run : cost_gather);
-    struct slice *next = sliced->slices + sliced->count;
+    struct row_slice *next = sliced->slices + sliced->count;
     if (sliced->count > 0 && slice.diagonal && next[-1].diagonal == slice.diagonal &&
         next[-1].width == slice.width) {
         next[-1].repeats++;
@@ -141,7 +141,7 @@ bool sliced_build(struct sliced *sliced, const struct matrix *a, const double *r
     if (arena->failed)
         return fail_memory(err);
     for (size_t first = 0; first < a->rows; first += SLICE) {
-        struct slice runs;
+        struct row_slice runs;
         append(sliced, try_runs(&b, first, &runs) ? share_runs(&b, runs) : gather_slice(&b, first));
     }
     return true;

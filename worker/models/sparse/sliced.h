@@ -12,7 +12,7 @@
 
 #define SLICE ((size_t)8)
 
-struct slice {
+struct row_slice {
     const double *value;
     const ptrdiff_t *diagonal; /* column - row for each run, or NULL */
     const uint32_t *column;    /* for each value, if there are no runs */
@@ -22,7 +22,7 @@ struct slice {
 
 struct sliced {
     size_t size, count;
-    struct slice *slices;
+    struct row_slice *slices;
     double seconds; /* modelled, for one product */
 };
 

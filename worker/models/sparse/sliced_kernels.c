@@ -14,7 +14,7 @@ SIMD_INLINE void complete(const struct product *p, size_t i, size_t count, simd 
     product_finish(p, i, count, simd_fma(simd_all(p->alpha), image, p->beta * x), x);
 }
 
-SIMD_INLINE void apply_runs(const struct slice *slice, const struct product *p, size_t first,
+SIMD_INLINE void apply_runs(const struct row_slice *slice, const struct product *p, size_t first,
                             size_t slices)
 {
     simd sum[TOGETHER * PARTS] = {0};
@@ -31,7 +31,7 @@ SIMD_INLINE void apply_runs(const struct slice *slice, const struct product *p, 
         complete(p, first + r * LANES, LANES, sum[r]);
 }
 
-SIMD_INLINE void apply_gathers(const struct slice *slice, const struct product *p, size_t first,
+SIMD_INLINE void apply_gathers(const struct row_slice *slice, const struct product *p, size_t first,
                                size_t size)
 {
     simd sum[PARTS] = {0};
@@ -57,7 +57,7 @@ SIMD_INLINE void apply_slices(const struct sliced *a, struct product p)
 {
     size_t first = 0;
     for (size_t s = 0; s < a->count; s++) {
-        const struct slice slice = a->slices[s];
+        const struct row_slice slice = a->slices[s];
         const size_t end = first + slice.repeats * SLICE;
         if (slice.diagonal) {
             for (; first + TOGETHER * SLICE <= end; first += TOGETHER * SLICE)

@@ -15,7 +15,7 @@ struct extent {
     bool starts_with_index; /* the first column counts the rows */
 };
 
-bool layout_next(const struct layout *layout, struct cursor *cursor, struct row *row)
+bool layout_next(const struct table_layout *layout, struct cursor *cursor, struct row *row)
 {
     while (rows_next_content(cursor, row))
         if (row->has_overflowed || !header_is_repeated(row, &layout->top.header))
@@ -23,7 +23,7 @@ bool layout_next(const struct layout *layout, struct cursor *cursor, struct row 
     return false;
 }
 
-static bool measure(struct layout *layout, struct row *row, struct extent *extent,
+static bool measure(struct table_layout *layout, struct row *row, struct extent *extent,
                     struct error *err)
 {
     *extent = (struct extent){.first = SIZE_MAX, .fewest = SIZE_MAX, .starts_with_index = true};
@@ -53,7 +53,7 @@ static bool measure(struct layout *layout, struct row *row, struct extent *exten
 }
 
 /* A cell too many or too few would shift the values after it into the wrong columns. */
-static bool check_even(struct layout *layout, const struct extent *extent, struct error *err)
+static bool check_even(struct table_layout *layout, const struct extent *extent, struct error *err)
 {
     const bool uses_names = layout->top.has_names;
     const size_t named = layout->top.header.filled;
@@ -79,7 +79,7 @@ static bool check_even(struct layout *layout, const struct extent *extent, struc
                 extent->shortest_line, extent->fewest, extent->widest_line, extent->filled);
 }
 
-static bool choose_column(const struct layout *layout, const struct extent *extent,
+static bool choose_column(const struct table_layout *layout, const struct extent *extent,
                           const char *name, size_t *column, struct error *err)
 {
     size_t matches;
@@ -101,7 +101,7 @@ static bool choose_column(const struct layout *layout, const struct extent *exte
 }
 
 /* Drops the columns that are empty and have no name, as tabs for alignment leave them. */
-static bool drop_empty_columns(struct layout *layout, struct row *row, struct error *err)
+static bool drop_empty_columns(struct table_layout *layout, struct row *row, struct error *err)
 {
     bool *is_used = calloc(layout->width + 1, sizeof *is_used);
     if (!is_used)
@@ -120,7 +120,7 @@ static bool drop_empty_columns(struct layout *layout, struct row *row, struct er
 
 /* Empty cells at the end of every row are a silent sensor or a habit of the writer; an unnamed
  * first column that counts is time or a row index. The width that the job expects tells which. */
-static void find_span(const struct layout *layout, const struct extent *extent, size_t width,
+static void find_span(const struct table_layout *layout, const struct extent *extent, size_t width,
                       size_t *first, size_t *end)
 {
     const struct row *header = &layout->top.header;
@@ -162,7 +162,7 @@ static bool check_time_is_first(const struct row *header, size_t first, size_t e
     return true;
 }
 
-static bool choose_columns(struct layout *layout, const struct extent *extent,
+static bool choose_columns(struct table_layout *layout, const struct extent *extent,
                            const struct table_options *options, struct row *row, struct error *err)
 {
     size_t first, end;
@@ -188,10 +188,10 @@ static bool choose_columns(struct layout *layout, const struct extent *extent,
     return layout->width <= options->width || options->time || drop_empty_columns(layout, row, err);
 }
 
-bool layout_find(struct cursor start, const struct table_options *options, struct layout *layout,
-                 struct error *err)
+bool layout_find(struct cursor start, const struct table_options *options,
+                 struct table_layout *layout, struct error *err)
 {
-    *layout = (struct layout){0};
+    *layout = (struct table_layout){0};
     struct row row = {0};
     struct extent extent;
     const bool ok = header_find(start, options, &layout->top, &row, err) &&
@@ -201,7 +201,7 @@ bool layout_find(struct cursor start, const struct table_options *options, struc
     return ok;
 }
 
-void layout_release(struct layout *layout)
+void layout_release(struct table_layout *layout)
 {
     row_release(&layout->top.header);
     free(layout->columns);

@@ -3,7 +3,7 @@
 
 #include "client/input/formats/delimited/header.h"
 
-struct layout {
+struct table_layout {
     struct heading top;
     size_t rows, width;
     size_t *columns;   /* `width` of them, the time's first */
@@ -11,10 +11,10 @@ struct layout {
 };
 
 /* Release the layout whether or not this succeeds. */
-bool layout_find(struct cursor start, const struct table_options *options, struct layout *layout,
-                 struct error *err);
+bool layout_find(struct cursor start, const struct table_options *options,
+                 struct table_layout *layout, struct error *err);
 
 /* Reads the next row of numbers, passing over comments and repeats of the header. */
-bool layout_next(const struct layout *layout, struct cursor *cursor, struct row *row);
+bool layout_next(const struct table_layout *layout, struct cursor *cursor, struct row *row);
 
-void layout_release(struct layout *layout);
+void layout_release(struct table_layout *layout);

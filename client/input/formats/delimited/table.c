@@ -44,7 +44,8 @@ static void weigh(struct evidence evidence[2], const struct row *row, struct sli
     }
 }
 
-static bool find_mark(const struct layout *layout, struct row *row, char *mark, struct error *err)
+static bool find_mark(const struct table_layout *layout, struct row *row, char *mark,
+                      struct error *err)
 {
     struct evidence evidence[2] = {0};
     const struct evidence *point = &evidence[0], *comma = &evidence[1];
@@ -92,7 +93,7 @@ static bool read_time(struct slice text, struct cell *cell, const struct user_cl
     return true;
 }
 
-static bool read_row(const struct layout *layout, const struct row *row,
+static bool read_row(const struct table_layout *layout, const struct row *row,
                      const struct table_options *options, struct table *table, size_t index,
                      struct arena *arena, struct error *err)
 {
@@ -114,8 +115,8 @@ static bool read_row(const struct layout *layout, const struct row *row,
     return true;
 }
 
-static bool read_rows(const struct layout *layout, struct table_options options, struct row *row,
-                      struct table *table, struct arena *arena, struct error *err)
+static bool read_rows(const struct table_layout *layout, struct table_options options,
+                      struct row *row, struct table *table, struct arena *arena, struct error *err)
 {
     if (!options.decimal && !may_have_decimal_commas(layout->top.data))
         options.decimal = '.';
@@ -142,7 +143,7 @@ static bool read_rows(const struct layout *layout, struct table_options options,
 }
 
 /* Two columns of whole numbers under no heading of two names may be one with decimal commas. */
-static bool may_be_one_column(const struct layout *layout)
+static bool may_be_one_column(const struct table_layout *layout)
 {
     const struct cursor data = layout->top.data;
     return data.separator == ',' && layout->width == 2 && layout->rows > 1 &&
@@ -150,7 +151,7 @@ static bool may_be_one_column(const struct layout *layout)
 }
 
 static bool find_layout(struct slice text, const struct table_options *options,
-                        struct layout *layout, struct error *err)
+                        struct table_layout *layout, struct error *err)
 {
     struct cursor start = separator_find(text);
     const bool ok = layout_find(start, options, layout, err);
@@ -173,7 +174,7 @@ static bool has_long_second_column(const struct array *array)
 bool table_read(struct slice text, const struct table_options *options, struct table *table,
                 struct arena *arena, struct error *err)
 {
-    struct layout layout;
+    struct table_layout layout;
     struct row row = {0};
     const bool ok = find_layout(text, options, &layout, err) &&
                     read_rows(&layout, *options, &row, table, arena, err);

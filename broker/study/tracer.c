@@ -1,4 +1,4 @@
-#include "broker/study/recorder.h"
+#include "broker/study/tracer.h"
 
 #include "common/path.h"
 
@@ -76,11 +76,11 @@ static void append_row(struct matrix *to, const struct matrix *c, size_t row)
 }
 
 /* The rows of `top`, and then the traces' rows; a spare empty row may follow. */
-static struct matrix stack_traces(const struct recorder *recorder, const struct matrix *top,
+static struct matrix stack_traces(const struct tracer *tracer, const struct matrix *top,
                                   struct arena *arena)
 {
-    const struct problem *problem = recorder->problem;
-    const struct traces *traces = &recorder->traces;
+    const struct problem *problem = tracer->problem;
+    const struct traces *traces = &tracer->traces;
     size_t entries = matrix_entries(top);
     for (size_t i = 0; i < traces->count; i++) {
         const struct matrix *c = &problem->terms[traces->items[i].term].c;
@@ -100,38 +100,38 @@ static struct matrix stack_traces(const struct recorder *recorder, const struct 
     return stack;
 }
 
-static void combine_rows(struct recorder *recorder, struct arena *arena)
+static void combine_rows(struct tracer *tracer, struct arena *arena)
 {
     const struct matrix absent = {0};
-    const struct output *wanted = &recorder->problem->output;
+    const struct output *wanted = &tracer->problem->output;
     if (wanted->count > 0 && wanted->c.rows == 0) {
-        recorder->readout = stack_traces(recorder, &absent, arena);
+        tracer->readout = stack_traces(tracer, &absent, arena);
         return;
     }
     const struct matrix *top = wanted->count > 0 ? &wanted->c : &absent;
-    const size_t count = recorder->traces.count;
-    recorder->combined.c = stack_traces(recorder, top, arena);
-    struct matrix *c = &recorder->combined.c;
-    if (recorder->problem->equation.is_complex && c->rows % 2 == 1) {
+    const size_t count = tracer->traces.count;
+    tracer->combined.c = stack_traces(tracer, top, arena);
+    struct matrix *c = &tracer->combined.c;
+    if (tracer->problem->equation.is_complex && c->rows % 2 == 1) {
         c->start[c->rows + 1] = c->start[c->rows]; /* a complex system's rows come in pairs */
         c->rows++;
     }
     struct error ignored;
-    if (!matrix_alloc(&recorder->readout, count, c->rows, count, arena, &ignored))
+    if (!matrix_alloc(&tracer->readout, count, c->rows, count, arena, &ignored))
         return;
-    recorder->readout.rows = 0;
+    tracer->readout.rows = 0;
     for (size_t i = 0; i < count; i++)
-        append_row(&recorder->readout, &absent, top->rows + i);
+        append_row(&tracer->readout, &absent, top->rows + i);
 }
 
 /* Adds times enough for smooth curves, if the rows are few enough for that. */
-static void combine_times(struct recorder *recorder, struct arena *arena)
+static void combine_times(struct tracer *tracer, struct arena *arena)
 {
-    const struct output *wanted = &recorder->problem->output;
-    const size_t rows = problem_rows(recorder->problem, &recorder->combined.c);
+    const struct output *wanted = &tracer->problem->output;
+    const size_t rows = problem_rows(tracer->problem, &tracer->combined.c);
     if (wanted->count >= ENOUGH_TIMES || rows > MOST_EXTRA_NUMBERS / TRACE_TIMES)
         return;
-    const double *even = even_times(recorder->problem->duration, TRACE_TIMES, arena);
+    const double *even = even_times(tracer->problem->duration, TRACE_TIMES, arena);
     double *times = arena_doubles(arena, wanted->count + TRACE_TIMES, 1);
     if (arena->failed)
         return;
@@ -142,65 +142,64 @@ static void combine_times(struct recorder *recorder, struct arena *arena)
         times[count] = takes_wanted ? wanted->times[i++] : even[j];
         j += j < TRACE_TIMES && even[j] == times[count];
     }
-    recorder->combined.count = count;
-    recorder->combined.times = times;
+    tracer->combined.count = count;
+    tracer->combined.times = times;
 }
 
-void recorder_init(struct recorder *recorder, const struct problem *problem, struct arena *arena)
+void tracer_init(struct tracer *tracer, const struct problem *problem, struct arena *arena)
 {
-    *recorder = (struct recorder){.problem = problem, .combined = problem->output};
-    struct traces *traces = &recorder->traces;
+    *tracer = (struct tracer){.problem = problem, .combined = problem->output};
+    struct traces *traces = &tracer->traces;
     traces->items = arena_alloc(arena, MOST_TRACES, sizeof *traces->items);
     if (arena->failed || (problem->task != TASK_OPTIMIZE && problem->task != TASK_SIMULATE))
         return;
     choose_traces(traces, problem);
     if (traces->count == 0)
         return;
-    combine_rows(recorder, arena);
-    combine_times(recorder, arena);
-    traces->time_count = recorder->combined.count;
-    traces->times = recorder->combined.times;
+    combine_rows(tracer, arena);
+    combine_times(tracer, arena);
+    traces->time_count = tracer->combined.count;
+    traces->times = tracer->combined.times;
 }
 
-static double *read_traces(const struct recorder *recorder, const double *output,
-                           struct arena *arena)
+static double *read_traces(const struct tracer *tracer, const double *output, struct arena *arena)
 {
-    const struct traces *traces = &recorder->traces;
+    const struct traces *traces = &tracer->traces;
     double *values = arena_doubles(arena, traces->time_count, traces->count);
     for (size_t k = 0; values && k < traces->time_count; k++)
-        matrix_apply(&recorder->readout, output + k * recorder->readout.columns,
+        matrix_apply(&tracer->readout, output + k * tracer->readout.columns,
                      values + k * traces->count);
     return values;
 }
 
-bool recorder_keep_final(struct recorder *recorder, const double *output, struct arena *arena,
-                         struct error *err)
+bool tracer_keep_final(struct tracer *tracer, const double *output, struct arena *arena,
+                       struct error *err)
 {
-    const struct output *wanted = &recorder->problem->output, *combined = &recorder->combined;
-    const size_t width = problem_rows(recorder->problem, &wanted->c);
-    const size_t stride = problem_rows(recorder->problem, &combined->c);
-    recorder->output = arena_doubles(arena, wanted->count, width);
-    recorder->traces.after = read_traces(recorder, output, arena);
-    if (!recorder->output || !recorder->traces.after)
+    const struct output *wanted = &tracer->problem->output, *combined = &tracer->combined;
+    const size_t width = problem_rows(tracer->problem, &wanted->c);
+    const size_t stride = problem_rows(tracer->problem, &combined->c);
+    tracer->output = arena_doubles(arena, wanted->count, width);
+    tracer->traces.after = read_traces(tracer, output, arena);
+    if (!tracer->output || !tracer->traces.after)
         return fail_memory(err);
     for (size_t i = 0, k = 0; i < wanted->count; k++)
         if (combined->times[k] == wanted->times[i])
-            memcpy(recorder->output + i++ * width, output + k * stride, width * sizeof *output);
+            memcpy(tracer->output + i++ * width, output + k * stride, width * sizeof *output);
     return true;
 }
 
-bool recorder_keep_start(struct recorder *recorder, const double *output, struct arena *arena,
-                         struct error *err)
+bool tracer_keep_start(struct tracer *tracer, const double *output, struct arena *arena,
+                       struct error *err)
 {
-    recorder->traces.before = read_traces(recorder, output, arena);
-    return recorder->traces.before || fail_memory(err);
+    tracer->traces.before = read_traces(tracer, output, arena);
+    return tracer->traces.before || fail_memory(err);
 }
 
-bool recorder_keep_twin(struct recorder *recorder, size_t term, const double *output,
-                        struct arena *arena, struct error *err)
+bool tracer_keep_twin(struct tracer *tracer, size_t term, const double *output, struct arena *arena,
+                      struct error *err)
 {
-    struct traces *traces = &recorder->traces;
-    double *values = read_traces(recorder, output, arena);
+    struct traces *traces = &tracer->traces;
+    double *values = read_traces(tracer, output, arena);
     if (!values)
         return fail_memory(err);
     for (size_t at = 0; at < traces->time_count * traces->count; at++)
@@ -243,13 +242,13 @@ static bool match(const struct problem *problem, const struct inputs *twin, stru
     return part || same_numbers(path_values(twin, path), path_values(&problem->inputs, path), size);
 }
 
-bool recorder_twin_controls(const struct recorder *recorder, size_t term, double *controls)
+bool tracer_twin_controls(const struct tracer *tracer, size_t term, double *controls)
 {
-    const struct problem *problem = recorder->problem;
+    const struct problem *problem = tracer->problem;
     const struct inputs *twin = &problem->terms[term].twin;
     bool is_traced = false;
-    for (size_t i = 0; i < recorder->traces.count; i++)
-        is_traced = is_traced || recorder->traces.items[i].term == term;
+    for (size_t i = 0; i < tracer->traces.count; i++)
+        is_traced = is_traced || tracer->traces.items[i].term == term;
     bool matches = is_traced && problem->terms[term].target == TARGET_TWIN &&
                    match(problem, twin, (struct path){PATH_INITIAL, 0}, controls);
     for (size_t k = 0; matches && k < problem->inputs.forcing_count; k++)

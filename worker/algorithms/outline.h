@@ -5,16 +5,16 @@
 #include "worker/numerics/march.h"
 
 enum {
-    PROFILE_SAMPLES = 17
+    OUTLINE_SAMPLES = 17
 };
 
-struct profile {
+struct outline {
     double from, to;
-    double norms[PROFILE_SAMPLES];
+    double norms[OUTLINE_SAMPLES];
 };
 
 /* Raises the samples that lie in the march's last window to its norms there. */
-void profile_add(struct profile *profile, const struct march *march);
+void outline_add(struct outline *outline, const struct march *march);
 
-/* The largest product of two profiles of one slot. */
-double profile_product(const struct profile *a, const struct profile *b);
+/* The largest product of two outlines of one slot. */
+double outline_product(const struct outline *a, const struct outline *b);

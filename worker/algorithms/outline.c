@@ -1,4 +1,4 @@
-#include "worker/algorithms/profile.h"
+#include "worker/algorithms/outline.h"
 
 #include <math.h>
 
@@ -13,23 +13,23 @@ static double norm_within(const struct march *march, double fraction)
     return pow(march->start_norm, 1 - fraction) * pow(march->norm, fraction);
 }
 
-void profile_add(struct profile *profile, const struct march *march)
+void outline_add(struct outline *outline, const struct march *march)
 {
-    for (size_t i = 0; i < PROFILE_SAMPLES; i++) {
-        const double share = (double)i / (PROFILE_SAMPLES - 1);
-        const double t = (1 - share) * profile->from + share * profile->to;
+    for (size_t i = 0; i < OUTLINE_SAMPLES; i++) {
+        const double share = (double)i / (OUTLINE_SAMPLES - 1);
+        const double t = (1 - share) * outline->from + share * outline->to;
         const double clock = generator_time(march->flow.generator, t);
         if (march->from <= clock && clock <= march->clock)
-            profile->norms[i] =
-                fmax(profile->norms[i],
+            outline->norms[i] =
+                fmax(outline->norms[i],
                      norm_within(march, (clock - march->from) / (march->clock - march->from)));
     }
 }
 
-double profile_product(const struct profile *a, const struct profile *b)
+double outline_product(const struct outline *a, const struct outline *b)
 {
     double largest = 0;
-    for (size_t i = 0; i < PROFILE_SAMPLES; i++)
+    for (size_t i = 0; i < OUTLINE_SAMPLES; i++)
         largest = fmax(largest, a->norms[i] * b->norms[i]);
     return largest;
 }

@@ -4,7 +4,7 @@
 
 #include "common/outcome.h"
 
-struct recorder {
+struct tracer {
     const struct problem *problem;
     struct output combined; /* what workers are asked for */
     struct matrix readout;  /* from a row of the combined output to a row of the traces */
@@ -13,16 +13,16 @@ struct recorder {
 };
 
 /* Every array lives in the arena, and failure shows in arena->failed. */
-void recorder_init(struct recorder *recorder, const struct problem *problem, struct arena *arena);
+void tracer_init(struct tracer *tracer, const struct problem *problem, struct arena *arena);
 
 /* Each keeps its part of a total's output. */
-bool recorder_keep_final(struct recorder *recorder, const double *output, struct arena *arena,
-                         struct error *err);
-bool recorder_keep_start(struct recorder *recorder, const double *output, struct arena *arena,
-                         struct error *err);
-bool recorder_keep_twin(struct recorder *recorder, size_t term, const double *output,
-                        struct arena *arena, struct error *err);
+bool tracer_keep_final(struct tracer *tracer, const double *output, struct arena *arena,
+                       struct error *err);
+bool tracer_keep_start(struct tracer *tracer, const double *output, struct arena *arena,
+                       struct error *err);
+bool tracer_keep_twin(struct tracer *tracer, size_t term, const double *output, struct arena *arena,
+                      struct error *err);
 
 /* If the term has traces, and a twin that differs from the job only in the controls, gives the
  * controls that reproduce the twin. */
-bool recorder_twin_controls(const struct recorder *recorder, size_t term, double *controls);
+bool tracer_twin_controls(const struct tracer *tracer, size_t term, double *controls);
