@@ -1,7 +1,7 @@
 #include "worker/engine.h"
 
 #include "common/path.h"
-#include "worker/algorithms/partition.h"
+#include "worker/algorithms/sequence.h"
 #include "worker/algorithms/survey.h"
 #include "worker/models/models.h"
 
@@ -178,13 +178,13 @@ bool engine_adopt(struct engine *engine, size_t partition, struct error *err)
             return false;
         engine->partitions[partition] = fresh;
     }
-    partition_begin(engine->partitions[partition], &engine->timetables[context->wants_gradient]);
+    sequence_begin(engine->partitions[partition], &engine->timetables[context->wants_gradient]);
     return true;
 }
 
 struct stage engine_next(const struct engine *engine, size_t partition)
 {
-    return partition_next(engine->partitions[partition]);
+    return sequence_next(engine->partitions[partition]);
 }
 
 /* Those of earlier evaluations that have since moved to other workers. */
@@ -204,7 +204,7 @@ bool engine_run(struct engine *engine, size_t partition, const double *values, s
     if (!engine->has_run)
         drop_idle_partitions(engine);
     engine->has_run = true;
-    return partition_run(engine->partitions[partition], values, count, err);
+    return sequence_run(engine->partitions[partition], values, count, err);
 }
 
 const struct share *engine_share(const struct engine *engine, size_t partition)

@@ -48,13 +48,6 @@ bool partition_alloc(struct partition *partition, struct context *context, struc
                      size_t index, struct arena *arena, struct error *err);
 void partition_release(struct partition *partition);
 
-void partition_begin(struct partition *partition, const struct timetable *timetable);
-struct stage partition_next(const struct partition *partition);
-bool partition_run(struct partition *partition, const double *values, size_t count,
-                   struct error *err);
-
-/* For the stages. */
-
 static inline const struct pass *partition_pass(const struct partition *partition)
 {
     return &partition->timetable->passes[partition->pass];
