@@ -1,5 +1,6 @@
 #include "proto/array.h"
 
+#include "common/sizes.h"
 #include "proto/shuffle.h"
 
 #include <lz4frame.h>
@@ -25,7 +26,7 @@ static size_t chunk_count(size_t bytes)
 static size_t chunk_size(size_t bytes, size_t chunk)
 {
     const size_t left = bytes - chunk * CHUNK_SIZE;
-    return left < CHUNK_SIZE ? left : CHUNK_SIZE;
+    return size_min(left, CHUNK_SIZE);
 }
 
 static bool compress_chunks(const uint8_t *items, size_t size, Pb__Array *array,

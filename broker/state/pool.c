@@ -1,6 +1,7 @@
 #include "broker/state/pool.h"
 
 #include "common/log.h"
+#include "common/sizes.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -186,7 +187,7 @@ bool pool_send_piece(struct machine *machine, struct worker *worker, struct job 
     load.job = job->record.id;
     load.size = whole.size;
     load.offset = offset;
-    load.problem = (ProtobufCBinaryData){rest < most ? rest : most, whole.data + offset};
+    load.problem = (ProtobufCBinaryData){size_min(rest, most), whole.data + offset};
     Pb__ToWorker message = PB__TO_WORKER__INIT;
     message.body_case = PB__TO_WORKER__BODY_LOAD;
     message.load = &load;

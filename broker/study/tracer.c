@@ -1,6 +1,7 @@
 #include "broker/study/tracer.h"
 
 #include "common/path.h"
+#include "common/sizes.h"
 
 #include <math.h>
 #include <string.h>
@@ -50,7 +51,7 @@ static void choose_traces(struct traces *traces, const struct problem *problem)
         if (term->kind == TERM_PENALTY || term->kind == TERM_PLUGIN)
             continue;
         const size_t rows = problem_rows(problem, &term->c);
-        const size_t count = rows < MOST_TRACES_OF_A_TERM ? rows : MOST_TRACES_OF_A_TERM;
+        const size_t count = size_min(rows, MOST_TRACES_OF_A_TERM);
         for (size_t i = 0; i < count && traces->count < MOST_TRACES; i++) {
             const size_t first = i * rows / count, part = (i + 1) * rows / count - first;
             traces->items[traces->count++] =

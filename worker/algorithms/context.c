@@ -1,11 +1,7 @@
 #include "worker/algorithms/context.h"
 
+#include "common/sizes.h"
 #include "worker/algorithms/series.h"
-
-static size_t larger(size_t a, size_t b)
-{
-    return a > b ? a : b;
-}
 
 /* Sharing the model shares its factorisations. */
 static bool may_share_model(const struct context *context, const struct inputs *twin)
@@ -67,17 +63,18 @@ static bool open_workspace(struct context *context, struct error *err)
     struct arena *arena = &context->arena;
     size_t widest = 0, components = 0, tap_rows = PROBE_NARROW;
     for (size_t i = 0; i < context->measure_count; i++)
-        widest = larger(widest, context->measures[i].probe.rows);
+        widest = size_max(widest, context->measures[i].probe.rows);
     for (size_t i = 0; i < problem->inputs.forcing_count; i++) {
         components += problem->inputs.forcings[i].width;
-        tap_rows = larger(tap_rows, problem->inputs.forcings[i].width);
+        tap_rows = size_max(tap_rows, problem->inputs.forcings[i].width);
     }
     for (size_t i = 0; i < problem->term_count; i++)
         for (size_t j = 0; context->measures[i].twin && j < problem->terms[i].twin.forcing_count;
              j++)
-            widest = larger(widest, problem->terms[i].twin.forcings[j].width);
-    const size_t tap_count = larger(context->measure_count, problem->control_count);
-    context->march = march_new(context_size(context), larger(widest, tap_rows), components, arena);
+            widest = size_max(widest, problem->terms[i].twin.forcings[j].width);
+    const size_t tap_count = size_max(context->measure_count, problem->control_count);
+    context->march =
+        march_new(context_size(context), size_max(widest, tap_rows), components, arena);
     context->work = block_alloc(context_size(context), (size_t)3 * LEGENDRE_TERMS, arena);
     context->parameter_work = arena_doubles(arena, 1, problem->equation.parameter_count + 1);
     context->samples =

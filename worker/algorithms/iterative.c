@@ -1,5 +1,6 @@
 #include "worker/algorithms/iterative.h"
 
+#include "common/sizes.h"
 #include "worker/algorithms/direct.h"
 
 #include <float.h>
@@ -109,10 +110,9 @@ static bool sample_remainder(struct context *context, const struct slot *slot,
     return result == MODEL_DONE;
 }
 
-/* As in field_reach. */
 static double reach(const struct context *context, double from, double end)
 {
-    const double longest = context->problem->duration / FEWEST_WATCHFUL_STEPS;
+    const double longest = field_watchful_length(context->problem->duration);
     return context->problem->equation.kind == MODEL_PLUGIN && end - from > 1.1 * longest
                ? from + longest
                : end;
@@ -209,7 +209,7 @@ static bool solve_fill(struct context *context, struct slot *slot, struct slot_i
             return false;
         const size_t terms = blend_terms(&iterate, march->from, march->clock);
         const struct block series =
-            block_part(context->work, 0, terms > march->series.count ? terms : march->series.count);
+            block_part(context->work, 0, size_max(terms, march->series.count));
         blend_project(&iterate, march->from, march->clock, n, series, series);
         for (size_t k = 0; k < march->series.count; k++)
             vector_add(n, 1, block_vector(march->series, k), block_vector(series, k));

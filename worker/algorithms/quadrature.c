@@ -31,7 +31,7 @@ bool quadrature_add(struct context *context, const struct integrand *integrand, 
 {
     const struct gauss_rule *rule = &context->rule;
     const size_t width = integrand->width;
-    const double horizon = context->problem->duration, longest = horizon / FEWEST_WATCHFUL_STEPS;
+    const double horizon = context->problem->duration, longest = field_watchful_length(horizon);
     double *samples = context->samples, *largest = samples + LEGENDRE_TERMS * width;
     double length = longest, budget = free_halvings + horizon_halvings * (to - from) / horizon;
     memset(largest, 0, width * sizeof *largest);

@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 #include "common/log.h"
+#include "common/sizes.h"
 #include "proto/array.h"
 #include "proto/evaluation_codec.h"
 #include "proto/problem_codec.h"
@@ -68,7 +69,7 @@ static bool build_engine(struct job_thread *thread, struct error *err)
 static bool time_handover(size_t size, double *seconds, struct error *err)
 {
     struct arena arena = {0};
-    size_t count = size < HANDOVER_SAMPLE ? size : HANDOVER_SAMPLE;
+    size_t count = size_min(size, HANDOVER_SAMPLE);
     double *sample = arena_doubles(&arena, count, 1);
     bool ok = sample || fail_memory(err);
     for (size_t i = 0; ok && i < count; i++)

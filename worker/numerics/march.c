@@ -1,5 +1,6 @@
 #include "worker/numerics/march.h"
 
+#include "common/sizes.h"
 #include "worker/numerics/propagators/spectrum.h"
 
 #include <float.h>
@@ -23,7 +24,7 @@ struct march *march_new(size_t size, size_t widest, size_t components, struct ar
     march->start = arena_doubles(arena, 1, size);
     march->source.vectors = block_alloc(size, LEGENDRE_TERMS, arena);
     march->scratch.states = block_alloc(size, LEGENDRE_TERMS, arena);
-    march->scratch.values = block_alloc(widest > size ? widest : size, LEGENDRE_TERMS, arena);
+    march->scratch.values = block_alloc(size_max(widest, size), LEGENDRE_TERMS, arena);
     recorder_alloc(&march->recorder, size, components, arena);
     field_alloc(&march->field, size, arena);
     propagator_alloc(&march->propagator, size, arena);

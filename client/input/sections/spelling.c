@@ -1,6 +1,7 @@
 #include "client/input/sections/spelling.h"
 
 #include "client/input/formats/slice.h"
+#include "common/sizes.h"
 
 #include <string.h>
 
@@ -9,11 +10,6 @@ enum {
     LETTERS_PER_SLIP = 3,
     MOST_SLIPS = 3,
 };
-
-static size_t least_of(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
 
 static bool same_letter(char a, char b)
 {
@@ -34,10 +30,10 @@ static size_t distance(const char *a, const char *b)
         const size_t *above = rows[(i + 2) % 3], *before = rows[(i + 1) % 3];
         now[0] = i;
         for (size_t j = 1; j <= n; j++) {
-            now[j] = least_of(least_of(above[j], now[j - 1]) + 1,
+            now[j] = size_min(size_min(above[j], now[j - 1]) + 1,
                               above[j - 1] + !same_letter(a[i - 1], b[j - 1]));
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                now[j] = least_of(now[j], before[j - 2] + 1);
+                now[j] = size_min(now[j], before[j - 2] + 1);
         }
     }
     return rows[m % 3][n];

@@ -2,6 +2,7 @@
 
 #include "client/input/formats/text.h"
 #include "client/input/limits.h"
+#include "common/sizes.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -52,8 +53,7 @@ static bool push(struct node_reader *r, struct stack *stack, const struct node *
 static yaml_mark_t mark_of_offset(struct slice text, size_t offset)
 {
     yaml_mark_t mark = {0};
-    for (const char *at = text.data, *end = at + (offset < text.size ? offset : text.size);
-         at < end;) {
+    for (const char *at = text.data, *end = at + size_min(offset, text.size); at < end;) {
         mark.column++;
         if (text_is_line_end(*at))
             mark = (yaml_mark_t){.line = mark.line + 1};

@@ -2,6 +2,7 @@
 
 #include "client/output/report/chart.h"
 #include "client/output/report/heatmap.h"
+#include "common/sizes.h"
 
 #include <math.h>
 #include <string.h>
@@ -128,7 +129,7 @@ struct fields fields_of(const struct npy_form *form, size_t leading)
                            .ny = form->shape[dimensions - 2],
                            .nx = form->shape[dimensions - 1],
                            .parts = parts,
-                           .layers = (count < MOST_FIELDS ? count : MOST_FIELDS) * parts};
+                           .layers = size_min(count, MOST_FIELDS) * parts};
 }
 
 const double *fields_layer(struct fields fields, const double *state, size_t layer)

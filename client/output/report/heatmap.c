@@ -1,6 +1,7 @@
 #include "client/output/report/heatmap.h"
 
 #include "client/output/report/png.h"
+#include "common/sizes.h"
 
 #include <float.h>
 #include <math.h>
@@ -103,7 +104,7 @@ static void fill_palette(const uint32_t *anchors, uint8_t palette[3 * PNG_COLOUR
 static void draw_image(struct page *page, const struct heatmap *map, struct scale scale)
 {
     const size_t width = map->width < MOST_PIXELS && !map->places ? map->width : MOST_PIXELS;
-    const size_t height = map->height < MOST_PIXELS ? map->height : MOST_PIXELS;
+    const size_t height = size_min(map->height, MOST_PIXELS);
     uint8_t *pixels = arena_alloc(&page->arena, height, width);
     if (!pixels)
         return;

@@ -1,6 +1,7 @@
 /* state.npy: against time, or as fields at a few moments. */
 #include "client/output/report/arrays.h"
 #include "client/output/report/sections.h"
+#include "common/sizes.h"
 
 enum {
     MOMENTS = 3,       /* the first, the middle and the last */
@@ -10,7 +11,7 @@ enum {
 static void draw_moments(struct page *page, struct fields fields, const struct columns *states,
                          size_t layer)
 {
-    const size_t moments = states->rows < MOMENTS ? states->rows : MOMENTS;
+    const size_t moments = size_min(states->rows, MOMENTS);
     for (size_t moment = 0; moment < moments; moment++) {
         const size_t k = moments > 1 ? moment * (states->rows - 1) / (moments - 1) : 0;
         char title[32];

@@ -1,5 +1,7 @@
 #include "worker/numerics/curves/blend.h"
 
+#include "common/sizes.h"
+
 #include <math.h>
 
 double blend_next_edge(const struct blend *blend, double t, double limit)
@@ -15,7 +17,7 @@ static size_t more_terms(const struct curve *curve, double t, size_t terms)
     if (!curve || curve->pieces == 0)
         return terms;
     const size_t own = curve_terms(curve, curve_find(curve, t));
-    return own > terms ? own : terms;
+    return size_max(own, terms);
 }
 
 size_t blend_terms(const struct blend *blend, double from, double to)

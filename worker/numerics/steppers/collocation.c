@@ -1,5 +1,6 @@
 #include "worker/numerics/steppers/collocation.h"
 
+#include "common/sizes.h"
 #include "worker/numerics/propagators/spectrum.h"
 
 #include <math.h>
@@ -48,7 +49,7 @@ void collocation_reset(struct collocation *collocation, double tolerance, double
 static void choose_nodes(struct collocation *c, double length)
 {
     const size_t terms = windows_terms(&c->windows, length);
-    const size_t nodes = terms > FEWEST_NODES ? terms : FEWEST_NODES;
+    const size_t nodes = size_max(terms, FEWEST_NODES);
     if (nodes != c->rule.count)
         legendre_rule(nodes, &c->rule);
     c->series.count = c->remainder.count = nodes;
@@ -102,7 +103,7 @@ static enum step_result find_source(struct attempt *a, size_t sweep, struct erro
         vector_add(n, 1, block_vector(source, k), block_vector(c->remainder, k));
     }
     if (sweep == 0) {
-        terms = step->source->terms > c->rule.count ? step->source->terms : c->rule.count;
+        terms = size_max(step->source->terms, c->rule.count);
         block_zero(n, block_part(source, c->rule.count, terms - c->rule.count));
         source_add_part(step->source, n, step->from, step->to, source);
     }

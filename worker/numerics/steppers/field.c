@@ -124,7 +124,7 @@ enum model_result field_remainder(struct field *field, const struct gauss_rule *
 
 double field_reach(const struct field *field, const struct step *interval, double clock)
 {
-    const double reach = clock + interval->accuracy.horizon / FEWEST_WATCHFUL_STEPS;
+    const double reach = clock + field_watchful_length(interval->accuracy.horizon);
     return field->may_pulse && field->kind != FIELD_LINEAR ? fmin(reach, interval->to)
                                                            : interval->to;
 }

@@ -3,10 +3,6 @@
 
 #include "worker/numerics/step.h"
 
-enum {
-    FEWEST_WATCHFUL_STEPS = 32 /* over the horizon; see field_reach */
-};
-
 enum field_kind {
     FIELD_LINEAR,    /* x' = L x + s, for a linear model or a frozen Jacobian */
     FIELD_NONLINEAR, /* q' = R(t, q) + s */
@@ -52,8 +48,14 @@ enum model_result field_remainder(struct field *field, const struct gauss_rule *
                                   double to, struct block series, struct block work,
                                   struct block out, struct error *err);
 
-/* How far a step may go. A model's own dependence on time has no known breaks, so a quiet stretch
- * must not lull the steps into leaping over the rest. */
+/* The longest stretch over which a plugin is sampled at once. Its own dependence on time has no
+ * known breaks, so a quiet stretch must not lull the steps into leaping over the rest. */
+static inline double field_watchful_length(double horizon)
+{
+    return horizon / 32;
+}
+
+/* How far a step may go: the end of the interval, or a watchful length if the field may pulse. */
 double field_reach(const struct field *field, const struct step *interval, double clock);
 
 /* Ends a solve whose steps have shrunk to nothing. `last` is how the last try went. */

@@ -3,6 +3,7 @@
 #include "client/input/formats/catalogue.h"
 #include "client/input/formats/delimited/cell.h"
 #include "client/input/limits.h"
+#include "common/sizes.h"
 
 #include <stdlib.h>
 
@@ -133,7 +134,7 @@ static void find_span(const struct table_layout *layout, const struct extent *ex
     const bool has_unnamed_first = header->filled > 1 && header->cells[0].size == 0;
     if (extent->starts_with_index && has_unnamed_first && *end != width && *end > 1)
         *first = 1;
-    const size_t available = extent->count > header->filled ? extent->count : header->filled;
+    const size_t available = size_max(extent->count, header->filled);
     if (*end < *first + width && *first + width == available && layout->top.data.separator != ' ' &&
         (header->count == 0 || header->filled == available))
         *end = available;
