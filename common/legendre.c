@@ -38,11 +38,16 @@ void legendre_rule(size_t count, struct gauss_rule *rule)
     }
 }
 
-/* Runs Bonnet's recurrence on coefficient rows, for the argument offset + slope x, in a basis b
- * with x bⱼ = up[j] bⱼ₊₁ + down[j] bⱼ₋₁. */
-static void recur(double offset, double slope, const double *up, const double *down, size_t terms,
-                  double change[][LEGENDRE_TERMS])
+/* Runs Bonnet's recurrence on coefficient rows, for the argument offset + slope x, using
+ * x Pⱼ = up[j] Pⱼ₊₁ + down[j] Pⱼ₋₁. */
+void legendre_restrict(double from, double to, size_t terms, double change[][LEGENDRE_TERMS])
 {
+    const double offset = (from + to) / 2, slope = (to - from) / 2;
+    double up[LEGENDRE_TERMS], down[LEGENDRE_TERMS];
+    for (size_t j = 0; j < terms; j++) {
+        up[j] = (double)(j + 1) / (double)(2 * j + 1);
+        down[j] = 1 - up[j];
+    }
     memset(change, 0, terms * sizeof *change);
     change[0][0] = 1;
     for (size_t k = 0; k + 1 < terms; k++) {
@@ -58,22 +63,4 @@ static void recur(double offset, double slope, const double *up, const double *d
                 next[j] -= drop * change[k - 1][j];
         }
     }
-}
-
-void legendre_restrict(double from, double to, size_t terms, double change[][LEGENDRE_TERMS])
-{
-    double up[LEGENDRE_TERMS], down[LEGENDRE_TERMS];
-    for (size_t j = 0; j < terms; j++) {
-        up[j] = (double)(j + 1) / (double)(2 * j + 1);
-        down[j] = 1 - up[j];
-    }
-    recur((from + to) / 2, (to - from) / 2, up, down, terms, change);
-}
-
-void legendre_powers(double from, double to, size_t terms, double change[][LEGENDRE_TERMS])
-{
-    double up[LEGENDRE_TERMS], down[LEGENDRE_TERMS] = {0};
-    for (size_t j = 0; j < terms; j++)
-        up[j] = 1;
-    recur(from, to - from, up, down, terms, change);
 }

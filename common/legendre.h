@@ -31,6 +31,3 @@ void legendre_values(double x, size_t terms, double *values);
 /* The change of basis to a part of the interval, which runs backwards if to < from:
  * Pₖ(from + (to - from)(x + 1)/2) = Σⱼ change[k][j] Pⱼ(x), for j, k < terms. */
 void legendre_restrict(double from, double to, size_t terms, double change[][LEGENDRE_TERMS]);
-
-/* The same in powers: Pₖ(from + (to - from) s) = Σⱼ change[k][j] sʲ. */
-void legendre_powers(double from, double to, size_t terms, double change[][LEGENDRE_TERMS]);
