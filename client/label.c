@@ -17,7 +17,13 @@ struct label label_format(const char *format, ...)
 
 struct label label_seconds(double seconds)
 {
-    /* Each unit ends where rounding would print 1000 ms or 60.0 s. */
+    if (seconds == 0)
+        return label_format("0 s");
+    if (seconds < 1e-5)
+        return label_format("< 0.01 ms");
+    /* Each form ends where rounding would print 1.00 ms, 1000 ms or 60.0 s. */
+    if (seconds < 0.995e-3)
+        return label_format("%.2f ms", 1e3 * seconds);
     if (seconds < 0.9995)
         return label_format("%.0f ms", 1e3 * seconds);
     if (seconds < 59.95)
@@ -31,6 +37,8 @@ struct label label_seconds(double seconds)
 struct label label_bytes(double bytes)
 {
     static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB"};
+    if (bytes == 0)
+        return label_format("none");
     size_t unit = 0;
     while (bytes >= 1024 && unit + 1 < sizeof units / sizeof *units) {
         bytes /= 1024;
