@@ -253,6 +253,15 @@ static bool follow_check(struct study *study, struct error *err)
     return true;
 }
 
+static void record_next_twin(struct study *study, size_t term)
+{
+    const size_t count = study->problem->term_count;
+    while (term < count && !tracer_twin_controls(&study->tracer, term, study->trial.controls))
+        term++;
+    study->twin_term = term;
+    study->state.act = term < count ? ACT_RECORD_TWIN : ACT_END;
+}
+
 static bool after_first(struct study *study, const double *output, struct error *err)
 {
     point_copy(&study->best, &study->trial, study->problem);
@@ -267,17 +276,10 @@ static bool after_first(struct study *study, const double *output, struct error 
     }
     study->state.stop_reason = STOP_COMPLETED;
     study->state.act = ACT_END;
-    return study->problem->output.count == 0 ||
-           tracer_keep_final(&study->tracer, output, &study->arena, err);
-}
-
-static void record_next_twin(struct study *study, size_t term)
-{
-    const size_t count = study->problem->term_count;
-    while (term < count && !tracer_twin_controls(&study->tracer, term, study->trial.controls))
-        term++;
-    study->twin_term = term;
-    study->state.act = term < count ? ACT_RECORD_TWIN : ACT_END;
+    if (study->problem->output.count == 0)
+        return true;
+    record_next_twin(study, 0);
+    return tracer_keep_final(&study->tracer, output, &study->arena, err);
 }
 
 /* Goes on from an evaluation. If it failed, `total` is NULL and `err` has the cause. */
@@ -300,6 +302,8 @@ static bool proceed(struct study *study, const struct share *total, struct error
     case ACT_RECORD_FINAL:
         study->state.act = solved && tracer->traces.count > 0 ? ACT_RECORD_START : ACT_END;
         aim_at(study, study->start);
+        if (solved && !study->optimizer)
+            record_next_twin(study, 0); /* its start is its end */
         /* Pictures alone are not worth failing a job for. */
         return solved ? tracer_keep_final(tracer, total->output, &study->arena, err)
                       : study->problem->output.count == 0;

@@ -178,6 +178,18 @@ def test_traces_show_the_model_before_and_after_and_the_twin(paradj):
     assert relative_error(trace["after"], 3 * decay) < 1e-3
 
 
+def test_a_simulation_shows_the_twin_and_keeps_its_own_results(paradj):
+    twin = {"twin": {"initial": [3, 0]}}
+    job = DECAY | {"task": "simulate", "objective": [{"kind": "tracking", "target": twin}]}
+    result = paradj.run(job)
+    sketches = json.loads((result.folder / "report.json").read_text())
+    decay, trace = np.exp(-np.array(sketches["times"])), sketches["traces"][0]
+    assert relative_error(trace["data"]["values"], 3 * decay) < 1e-5
+    assert relative_error(trace["after"], decay) < 1e-5
+    assert np.load(result.folder / "state.npy")[0].tolist() == DECAY["initial"]
+    assert result.objective == pytest.approx(paradj.run(job | {"task": "gradient"}).objective, 1e-5)
+
+
 def test_handovers_leave_from_the_stages_that_sent_them_and_go_forward_in_time(paradj):
     folder = paradj.run(FORCED).folder
     sketches = json.loads((folder / "report.json").read_text())
