@@ -157,6 +157,27 @@ def test_a_callback_that_turns_nan_gives_no_gradient(paradj, callback, algorithm
     assert not list(paradj.folder.glob("out/gradient/*"))
 
 
+@pytest.mark.parametrize(
+    ("callback", "stepper"),
+    [("tangent", "exponential"), ("adjoint", "exponential"), ("adjoint", "rk45")],
+)
+@pytest.mark.parametrize("end", [0.5, 1])
+def test_a_derivative_that_turns_nan_is_named_with_the_time(paradj, callback, stepper, end):
+    solver = {"algorithm": "serial", "stepper": stepper}
+    job = chain_job(f"nan-{callback}", solver=solver, time={"start": -1, "end": end})
+    message = paradj.fails(job, *PLUGINS, status=1)
+    assert f"`{callback}`" in message
+    assert "not finite" in message
+    assert 0.25 <= time_in(message) <= 0.751
+
+
+def test_a_tangent_that_fails_reaches_the_user_with_its_message(paradj):
+    job = chain_job("fail-tangent", solver={"algorithm": "serial", "stepper": "exponential"})
+    message = paradj.fails(job, *PLUGINS, status=1)
+    assert "`tangent` failed" in message
+    assert "the table of slopes ends at 0.25" in message
+
+
 def test_endless_requests_for_a_smaller_step_end_the_job(paradj):
     assert "no step will do" in paradj.fails(chain_job("stall"), *PLUGINS, status=1)
 

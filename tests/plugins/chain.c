@@ -102,6 +102,8 @@ static enum paradj_status rhs(const struct paradj_point *at, double *out)
 
 static enum paradj_status tangent(const struct paradj_point *at, const double *x, double *out)
 {
+    if (at->t > 0.25 && has(at, "fail-tangent"))
+        return refuse(at, PARADJ_FAILED, "the table of slopes ends at 0.25");
     for (size_t i = has(at, "unwritten"); i < at->size; i++)
         out[i] = diagonal(at, i, "tangent") * x[i] + at->p[COUPLING] * x[next(at, i)];
     spoil(at, "nan-tangent", out);

@@ -55,6 +55,14 @@ bool generator_may_go_on(const struct generator *generator, double clock, double
         generator->transposed ? "the adjoint overflows" : "the solution overflows", err);
 }
 
+bool generator_blame(const struct generator *generator, struct error *err)
+{
+    struct model *model = generator->model;
+    if (model->operations->blame)
+        model->operations->blame(model, generator->transposed, err);
+    return false;
+}
+
 bool generator_fail(const struct generator *generator, double clock, const char *what,
                     struct error *err)
 {

@@ -62,3 +62,6 @@ bool generator_may_go_on(const struct generator *generator, double clock, double
 /* Sets an ERROR_SOLVE that says what happened and when, on the user's clock. Returns false. */
 bool generator_fail(const struct generator *generator, double clock, const char *what,
                     struct error *err);
+
+/* After a spectrum that is not finite: lets the model put the cause in `err`. Returns false. */
+bool generator_blame(const struct generator *generator, struct error *err);

@@ -44,7 +44,8 @@ bool march_look(struct march *march, struct generator *generator, double t, cons
 {
     struct model *model = generator->model;
     return (model->is_linear || model->operations->linearise(model, t, q, err)) &&
-           spectrum_estimate(generator, &march->propagator.krylov.arnoldi, err);
+           (spectrum_estimate(generator, &march->propagator.krylov.arnoldi, err) ||
+            generator_blame(generator, err));
 }
 
 /* A varying operator's spectrum at the start sets the first steps. */

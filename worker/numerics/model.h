@@ -74,6 +74,9 @@ struct model_operations {
      * factorisations. A product that a plugin refuses comes out as NaN. */
     bool (*linearise)(struct model *model, double t, const double *q, struct error *err);
 
+    /* Optional. After products with the frozen A have come out not finite, says why in `err`. */
+    void (*blame)(struct model *model, bool transposed, struct error *err);
+
     /* A plugin's own objective, unweighted: the integrand at (t, q), and the cost of the last
      * state. Either may be NULL. */
     enum model_result (*running_cost)(struct model *model, double t, const double *q,

@@ -3,6 +3,7 @@
 #include "worker/models/costs.h"
 #include "worker/models/sparse/factor.h"
 #include "worker/models/sparse/sliced.h"
+#include "worker/numerics/vector.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -154,6 +155,22 @@ static void product(struct model *model, bool transposed, const struct product *
     product_from_image(model->size, self->image, product);
 }
 
+/* `product` has no way to pass a refusal on, so the callback is asked once more. */
+static void blame(struct model *model, bool transposed, struct error *err)
+{
+    struct plugin *self = (struct plugin *)model;
+    if ((transposed ? adjoint : tangent)(model, self->frozen_time, self->frozen, self->frozen,
+                                         self->image, err) != MODEL_DONE)
+        return;
+    error_set(err, ERROR_SOLVE,
+              "plugin %s: `%s` gives numbers that are too large or not finite at t = %.12g, where "
+              "the state's norm is %.3g; look in it for a division by zero, or a function outside "
+              "its domain",
+              self->problem->equation.plugin, transposed ? "adjoint" : "tangent",
+              self->problem->origin + self->frozen_time,
+              vector_norm(model->size, NULL, self->frozen));
+}
+
 /* Receives the plugin's entries, and notes the first that cannot be one. */
 struct entry_sink {
     struct paradj_matrix matrix;
@@ -220,6 +237,7 @@ static bool prepare(struct plugin *self, struct error *err)
         .tangent = tangent,
         .adjoint = adjoint,
         .linearise = linearise,
+        .blame = blame,
         .running_cost = table->running_cost ? running_cost : NULL,
         .terminal_cost = table->terminal_cost ? terminal_cost : NULL,
         .product = product,

@@ -79,7 +79,8 @@ static bool freeze(const struct attempt *a, struct error *err)
     }
     return generator->model->operations->linearise(generator->model,
                                                    generator_time(generator, middle), q, err) &&
-           spectrum_estimate(generator, &a->propagator->krylov.arnoldi, err);
+           (spectrum_estimate(generator, &a->propagator->krylov.arnoldi, err) ||
+            generator_blame(generator, err));
 }
 
 /* The first sweep's source is all of g, and the equation's own. A later one solves only for the

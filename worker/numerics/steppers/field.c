@@ -139,6 +139,10 @@ enum step_result field_give_up(const struct field *field, double clock, enum mod
     if (last == MODEL_SMALLER_STEP) {
         generator_fail(field->generator, clock, "no step is small enough", err);
         error_prefix(err, "%s", refusal.text);
+    } else if (field->kind == FIELD_ADJOINT && field->may_pulse) {
+        /* A linear equation cannot blow up of itself, so the fault is in a plugin's code. */
+        error_prefix(err, "the plugin's `adjoint`%s is probably not finite",
+                     field->cost_weight != 0 ? " or `running_cost`" : "");
     }
     return STEP_FAILED;
 }
