@@ -143,6 +143,34 @@ static void work_on_a_support_equals_work_on_the_whole(void **state)
     }
 }
 
+static void zeroing_a_support_spares_other_lines_and_stops_at_the_end(void **state)
+{
+    for (size_t n = 17; n <= 24; n++) {
+        double *x = randoms(*state, n + 1);
+        double *wanted = zeros(*state, n + 1);
+        memcpy(wanted + VECTOR_LINE, x + VECTOR_LINE, VECTOR_LINE * sizeof *x);
+        wanted[n] = x[n];
+        support_zero(n, (struct support){2, (uint32_t[]){0, 2}}, x);
+        assert_near(n + 1, x, wanted, 0);
+    }
+}
+
+static void a_norm_on_a_support_takes_weights_and_any_scale(void **state)
+{
+    (void)state;
+    const struct support support = {2, (uint32_t[]){0, 2}};
+    const double scales[] = {0, 1e-300, 1e-160, 1, 1e160, 1e300};
+    const double weights[19] = {[1] = 16, [18] = 1.5625};
+    for (size_t k = 0; k < COUNT(scales); k++) {
+        const double s = scales[k];
+        const double x[20] = {[1] = 3 * s, [18] = -4 * s, [19] = 1 /* beyond the end */};
+        const double got[] = {support_norm(19, support, NULL, x),
+                              support_norm(19, support, weights, x)};
+        assert_near(2, got, (double[]){5 * s, 13 * s}, 1e-14 * s);
+    }
+    assert_true(!isfinite(support_norm(19, support, NULL, (double[19]){[17] = NAN})));
+}
+
 static void strides_are_whole_lines_and_no_whole_pages(void **state)
 {
     (void)state;
@@ -163,6 +191,8 @@ int main(void)
         cmocka_unit_test(a_norm_neither_overflows_nor_hides_nan),
         SCENE_TEST(combinations_match_plain_loops),
         SCENE_TEST(work_on_a_support_equals_work_on_the_whole),
+        SCENE_TEST(zeroing_a_support_spares_other_lines_and_stops_at_the_end),
+        cmocka_unit_test(a_norm_on_a_support_takes_weights_and_any_scale),
         cmocka_unit_test(strides_are_whole_lines_and_no_whole_pages),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,6 +2,7 @@
 
 #include "worker/algorithms/pilot.h"
 #include "worker/algorithms/workload.h"
+#include "worker/numerics/propagators/lead.h"
 
 #include <math.h>
 
@@ -247,13 +248,10 @@ bool survey_job(struct context *context, struct survey *survey, struct error *er
     const double fastest = most_time_scales / problem->duration;
     struct workload load = {
         .is_linear = model->is_linear,
-        .errors_fade =
-            generator->is_elliptic && generator->spectrum.right <= 0 &&
-                    generator->spectrum
-                        .height<-generator->spectrum.left, .size = (double)model->size,
-                                .horizon = problem->duration, .tolerance = asked->tolerance> 0
-                ? asked->tolerance
-                : tolerance_share * asked->rtol,
+        .errors_fade = lead_errors_fade(generator),
+        .size = (double)model->size,
+        .horizon = problem->duration,
+        .tolerance = asked->tolerance > 0 ? asked->tolerance : tolerance_share * asked->rtol,
         .decay =
             fmin(fmax(fabs(generator->spectrum.left), fabs(generator->spectrum.right)), fastest),
         .height = fmin(fabs(generator->spectrum.height), fastest),

@@ -175,8 +175,11 @@ static bool prepare(struct linear *self, struct error *err)
     self->image = arena_doubles(&self->arena, self->model.size, 1);
     if (self->arena.failed)
         return fail_memory(err);
-    return prepare_terms(self, err) &&
-           (!self->m || mass_prepare(&self->mass, self->m, &self->arena, err));
+    if (!prepare_terms(self, err) ||
+        (self->m && !mass_prepare(&self->mass, self->m, &self->arena, err)))
+        return false;
+    self->model.has_indefinite_mass = self->mass.is_indefinite;
+    return true;
 }
 
 struct model *linear_new(const struct equation *equation, struct error *err)

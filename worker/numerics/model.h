@@ -111,6 +111,7 @@ struct model {
     const struct model_operations *operations;
     size_t size;
     bool is_linear;
+    bool has_indefinite_mass; /* or an unsymmetric one: M gives no inner product */
     /* The weights w of the norm √(Σ wᵢ xᵢ²) that errors are measured in, for the direct and then
      * the transposed pair; NULL for all ones. They put unknowns of different units on one scale, in
      * which M⁻¹A is as nearly normal as a diagonal scaling cheaply makes it.

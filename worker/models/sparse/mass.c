@@ -34,6 +34,7 @@ static bool invert_diagonal(struct mass *mass, const struct matrix *m, double *i
         inverse[i] = 1 / pattern_entry(m, i, i);
         if (!isfinite(inverse[i]))
             return fail_singular(err);
+        mass->is_indefinite |= (inverse[i] > 0) != (inverse[0] > 0);
     }
     mass->inverse = inverse;
     return true;
@@ -74,6 +75,7 @@ static bool factorise(struct mass *mass, const struct matrix *m, bool symmetric,
         return err->kind == ERROR_SOLVE ? fail_singular(err) : fail_in(err, "model.M");
     if (mass->factor.lu && !solves_soundly(mass, m, work))
         return fail_singular(err);
+    mass->is_indefinite = mass->factor.lu != NULL;
     mass->solve_seconds = analysis_costs(mass->analysis, !mass->factor.lu).solve_seconds;
     return true;
 }

@@ -10,6 +10,7 @@ struct mass {
     struct analysis *analysis;
     struct factor factor;
     double solve_seconds;
+    bool is_indefinite; /* or not symmetric */
 };
 
 /* Fills a zeroed struct, which borrows the matrix and must be released even after a failure. A

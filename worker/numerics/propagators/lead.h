@@ -17,11 +17,14 @@ static inline bool lead_is_due(const struct lead *lead)
     return lead->rest == 0;
 }
 
+/* Whether the errors of steps with a lead die before they pile up. */
+bool lead_errors_fade(const struct generator *generator);
+
 /* The relative error allowed in a step with a lead: its share of the tolerance, or more where its
- * errors die before they pile up. `roughness` is the norm of the last Taylor vector, relative to
- * the state's. */
+ * errors fade. `roughness` is the norm of the last Taylor vector, relative to the state's, and
+ * `degree` is what the step would need for its share. */
 double lead_tolerance(const struct expansion *expansion, const struct generator *generator,
-                      const struct step *step, double roughness);
+                      const struct step *step, double roughness, size_t degree);
 
 /* Notes a step that goes to this degree. `advantage` is how many times larger the coefficients of
  * its tail may be, thanks to its lead if it has one. */

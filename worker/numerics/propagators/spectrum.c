@@ -27,8 +27,10 @@ static bool is_self_adjoint(struct generator *generator, struct arnoldi *arnoldi
     const double *weights = generator_weights(generator);
     if (arnoldi->basis.count < 2)
         return true;
+    if (generator->model->has_indefinite_mass)
+        return false;
     double *image = arnoldi_next(arnoldi), *weighed = arnoldi->weighed;
-    double crossed[2], plain[2], own[2], scale = 0;
+    double crossed[2], scale = 0;
     for (size_t i = 0; i < 2; i++) {
         const double *x = block_vector(arnoldi->basis, i), *y = block_vector(arnoldi->basis, 1 - i);
         if (weights && !generator->model->operations->mass_product)
@@ -37,14 +39,10 @@ static bool is_self_adjoint(struct generator *generator, struct arnoldi *arnoldi
             generator_mass_product(generator, x, weighed);
         generator_product(generator, &(struct product){.alpha = 1, .x = y, .out = image});
         crossed[i] = vector_dot(n, weighed, image);
-        plain[i] = vector_dot(n, weighed, y);
-        own[i] = vector_dot(n, weighed, x);
-        scale = fmax(scale, fabs(own[i]));
+        scale = fmax(scale, fabs(vector_dot(n, weighed, x)));
     }
-    return own[0] * own[1] > plain[0] * plain[1] &&
-           fabs(plain[0] - plain[1]) <= symmetry_tolerance * scale &&
-           fabs(crossed[0] - crossed[1]) <=
-               symmetry_tolerance * scale * generator_radius(generator);
+    return fabs(crossed[0] - crossed[1]) <=
+           symmetry_tolerance * scale * generator_radius(generator);
 }
 
 static void estimate(struct generator *generator, struct arnoldi *arnoldi)
@@ -65,8 +63,9 @@ static void estimate(struct generator *generator, struct arnoldi *arnoldi)
         generator->spectrum.right = 0;
     if (generator->spectrum.height < noise)
         generator->spectrum.height = 0;
-    generator->is_elliptic = is_self_adjoint(generator, arnoldi);
-    if (generator->is_elliptic)
+    const bool is_real = is_self_adjoint(generator, arnoldi);
+    generator->is_elliptic = is_real && generator->model->is_linear;
+    if (is_real)
         generator->frequency = generator->spectrum.height = 0;
 }
 
