@@ -83,12 +83,32 @@ def test_an_oscillator_in_symmetric_matrices_is_not_taken_to_decay(paradj, mass,
     assert relative_error(state[:, n:], wanted) < rtol
 
 
-@pytest.mark.parametrize(("rtol", "partitions"), [(1e-2, 1), (1e-5, 2), (1e-8, 1), (1e-8, 5)])
-def test_point_actuators_that_take_turns_under_their_sensors(paradj, rtol, partitions):
-    """The knots are irregular and the signals rough. The twin's actuators are elsewhere."""
+@pytest.mark.parametrize("rtol", [1e-4, 1e-5, 1e-7])
+def test_a_long_decay_stays_accurate_relative_to_what_is_left(paradj, rtol):
+    """The errors decay no faster than the state. An idle signal's knots force the steps."""
+    idle = {"times": np.linspace(0, 1, 501), "values": np.zeros(501)}
+    state = simulate(
+        paradj,
+        rtol,
+        model={"kind": "linear", "A": 1500 * laplacian(20) - 650 * np.eye(20)},
+        initial=np.exp(300),
+        forcing={"f": {"shape": 1, "signal": idle}},
+    )
+    assert np.abs(state[:, 0] / np.exp(300 - 650 * MIDDLES) - 1).max() < rtol
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [solver(1e-2), solver(1e-5, 2), solver(1e-8, 5), solver(1e-6) | {"propagator": "krylov"}],
+)
+def test_point_actuators_that_take_turns_under_their_sensors(paradj, plan):
+    """The knots are irregular and the signals rough.
+
+    The twin's actuators are elsewhere, and `krylov` would see anything left of their source.
+    """
     n, random = 48, np.random.default_rng(3)
     times = np.concatenate([[0], np.sort(random.random(30)), [1]])
-    values = random.standard_normal((32, 2)) * (np.sin(np.outer(times, [11, 17])) > -0.3)
+    values = random.standard_normal((32, 2)) * (np.sin(np.outer(times, [8, 14])) > -0.3)
     points = scipy.sparse.eye(n, format="csr")
     here, there = points[[3, 47]], points[[12, 29]]
     readings = {"times": times[1:], "values": 0.01 * random.standard_normal((31, 2))}
@@ -102,6 +122,6 @@ def test_point_actuators_that_take_turns_under_their_sensors(paradj, rtol, parti
             {"kind": "terminal", "target": {"twin": {"forcing.f.shape": there.T}}},
         ],
         "controls": {"forcing.f.signal": {}},
-        "solver": solver(rtol, partitions),
+        "solver": plan,
     }
-    assert max(oracle.errors(paradj.run(job), oracle.evaluate(job)).values()) < rtol
+    assert max(oracle.errors(paradj.run(job), oracle.evaluate(job)).values()) < plan["rtol"]

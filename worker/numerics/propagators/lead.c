@@ -11,6 +11,9 @@ enum {
  * get a smaller part of the tolerance than those that a source leaves in slow modes. */
 static const double free_share = 0.05, forced_share = 0.25;
 
+/* Over this much decay, the errors that keep pace with the state stay within the tolerance. */
+static const double deepest_decay = 1e-12;
+
 struct lead lead_start(void)
 {
     return (struct lead){.rest = 1, .pause = FIRST_PAUSE};
@@ -22,6 +25,12 @@ bool lead_errors_fade(const struct generator *generator)
 {
     const struct spectrum spectrum = generator->spectrum;
     return generator->is_elliptic && spectrum.right <= 0 && spectrum.height < -spectrum.left / 2;
+}
+
+bool lead_has_dwindled(struct lead *lead, double norm)
+{
+    lead->peak = fmax(lead->peak, norm);
+    return norm < deepest_decay * lead->peak;
 }
 
 /* A step of length h leaves the error g(z) h² x'', with z = h L. After k more steps a mode

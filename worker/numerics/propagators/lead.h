@@ -7,6 +7,7 @@
 struct lead {
     size_t rest;  /* the steps until the next try */
     size_t pause; /* and until the one after, if that fails */
+    double peak;  /* of the norms that lead_has_dwindled was given */
 };
 
 /* A solve often starts with a transient, so its first step has no lead. */
@@ -19,6 +20,10 @@ static inline bool lead_is_due(const struct lead *lead)
 
 /* Whether the errors of steps with a lead die before they pile up. */
 bool lead_errors_fade(const struct generator *generator);
+
+/* Whether the state has decayed by many orders since the solve began. Errors that fade no faster
+ * than it does pile up beside it, a little with each order. */
+bool lead_has_dwindled(struct lead *lead, double norm);
 
 /* The relative error allowed in a step with a lead: its share of the tolerance, or more where its
  * errors fade. `roughness` is the norm of the last Taylor vector, relative to the state's, and

@@ -276,7 +276,8 @@ enum step_result polynomial_step(struct polynomial *polynomial, struct generator
         const double rough = generator_norm(generator, basis(polynomial, step, expansion->lead));
         pass_lead(&envelope, expansion, rough);
         const size_t strict = degree_needed(&envelope, expansion, tolerance * fmax(norm, floor));
-        tolerance = lead_tolerance(expansion, generator, step, rough / least, strict);
+        if (!lead_has_dwindled(&polynomial->lead, least))
+            tolerance = lead_tolerance(expansion, generator, step, rough / least, strict);
         advantage = tolerance / step_tolerance(step) * least / rough;
     }
     size_t degree = degree_needed(&envelope, expansion, tolerance * fmax(norm, floor));
