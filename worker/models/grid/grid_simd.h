@@ -43,6 +43,9 @@ SIMD_INLINE struct around load_around(struct field_cursor *cursor, struct spot a
     };
 }
 
+/* A stencil is so little work that the loop's own count and branch show. */
+#define GRID_UNROLLED _Pragma("GCC unroll 2")
+
 /* Runs a statement with `at` set to each spot in turn. It is compiled for each kind of spot, so
  * that only the ragged end of a row tests or masks anything. */
 #define GRID_FOR(at, grid, ...)                                                                    \
@@ -55,6 +58,7 @@ SIMD_INLINE struct around load_around(struct field_cursor *cursor, struct spot a
             if (last_ > 0) {                                                                       \
                 __VA_ARGS__;                                                                       \
                 (at).is_first = false;                                                             \
+                GRID_UNROLLED                                                                      \
                 for ((at).i += LANES; (at).i != row_ + last_; (at).i += LANES)                     \
                     __VA_ARGS__;                                                                   \
             }                                                                                      \
