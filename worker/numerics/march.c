@@ -153,7 +153,7 @@ static enum step_result cross(struct march *march, double to, struct step *windo
     if (stepper_is_explicit(flow->stepper))
         return runge_advance(&march->runge, field, window, err);
     if (flow->kind == FIELD_LINEAR)
-        return propagator_advance(&march->propagator, flow->generator, window, err);
+        return propagator_advance(&march->propagator, flow->generator, window, march->norm, err);
     return collocation_advance(&march->collocation, &march->propagator, field, window, err);
 }
 

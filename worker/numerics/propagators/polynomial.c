@@ -1,5 +1,7 @@
 #include "worker/numerics/propagators/polynomial.h"
 
+#include "common/sizes.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -123,16 +125,6 @@ static size_t degree_needed(const struct envelope *envelope, const struct expans
     return j;
 }
 
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
-static size_t larger(size_t a, size_t b)
-{
-    return a > b ? a : b;
-}
-
 /* The place in the ring of the basis vector of degree j. */
 static size_t ring_place(const struct polynomial *polynomial, size_t j)
 {
@@ -250,8 +242,8 @@ static size_t least_degree(const struct expansion *expansion, const struct sourc
     const size_t lead = expansion->lead;
     if (lead == 0)
         return source->terms + 1;
-    return larger(degree_needed(&(struct envelope){lead, lead_basis, 1, 0}, expansion, 1),
-                  lead + 1);
+    return size_max(degree_needed(&(struct envelope){lead, lead_basis, 1, 0}, expansion, 1),
+                    lead + 1);
 }
 
 enum step_result polynomial_step(struct polynomial *polynomial, struct generator *generator,
@@ -281,7 +273,7 @@ enum step_result polynomial_step(struct polynomial *polynomial, struct generator
         advantage = tolerance / step_tolerance(step) * least / rough;
     }
     size_t degree = degree_needed(&envelope, expansion, tolerance * fmax(norm, floor));
-    degree = smaller(larger(degree, least_degree(expansion, step->source)), last);
+    degree = size_min(size_max(degree, least_degree(expansion, step->source)), last);
     lead_learn(&polynomial->lead, expansion, degree, advantage);
     for (;;) {
         if (!extend(polynomial, generator, step, &feeder, envelope.degree, degree, err))
@@ -294,7 +286,7 @@ enum step_result polynomial_step(struct polynomial *polynomial, struct generator
         const double scale = fmax(reached, floor);
         const size_t needed = degree_needed(&envelope, expansion, tolerance * scale);
         if (needed > degree)
-            degree = smaller(needed, degree + degree / 4 + 4);
+            degree = size_min(needed, degree + degree / 4 + 4);
         else if (DBL_EPSILON * envelope.mass > step_rounding(step) * scale)
             return STEP_TOO_LONG;
         else

@@ -119,14 +119,15 @@ static enum step_result take_step(struct propagator *propagator, struct generato
 }
 
 enum step_result propagator_advance(struct propagator *propagator, struct generator *generator,
-                                    const struct step *interval, struct error *err)
+                                    const struct step *interval, double norm, struct error *err)
 {
     const size_t products = generator->products;
     struct step step = *interval;
     if (propagator->kind == PROPAGATOR_SHIFT_INVERT)
         propagator->limit = propagator->opening;
     while (step.from < interval->to) {
-        const double norm = generator_norm(generator, step.state);
+        if (step.from > interval->from)
+            norm = generator_norm(generator, step.state);
         if (!generator_may_go_on(generator, step.from, norm + source_bound(step.source), err))
             return STEP_FAILED;
         step.to = interval->to;

@@ -22,7 +22,7 @@ void propagator_release(struct propagator *propagator);
 /* Chooses the method, and forgets all earlier steps, so that they cannot change the next bits. */
 void propagator_reset(struct propagator *propagator, enum propagator_kind kind);
 
-/* Crosses the interval. STEP_TOO_LONG leaves the state as it was, but the recorder's window
- * spoiled: begin it again, and the steps will be shorter. */
+/* Crosses the interval, from a state of this generator_norm. STEP_TOO_LONG leaves the state as it
+ * was, but the recorder's window spoiled: begin it again, and the steps will be shorter. */
 enum step_result propagator_advance(struct propagator *propagator, struct generator *generator,
-                                    const struct step *interval, struct error *err);
+                                    const struct step *interval, double norm, struct error *err);

@@ -127,7 +127,8 @@ static enum step_result solve(struct attempt *a, size_t sweep, struct error *err
         vector_scale(n, sweep == 0, a->step->state, c->change);
         recorder_begin(&c->recorder, &(struct record_request){.terms = c->rule.count}, false,
                        linear.from, linear.to);
-        result = propagator_advance(a->propagator, generator, &linear, err);
+        result = propagator_advance(a->propagator, generator, &linear,
+                                    generator_norm(generator, c->change), err);
     }
     if (result == STEP_FAILED) /* the frozen equation may overflow where the true one does not */
         return err->kind == ERROR_SOLVE || err->kind == ERROR_METHOD ? STEP_TOO_LONG : STEP_FAILED;
