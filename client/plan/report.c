@@ -28,9 +28,10 @@ static void print_cost(const char *name, double direct, double adjoint)
 static void print_costs(const struct plan_report *report)
 {
     const struct survey *survey = &report->survey;
-    printf("Stepper %s, propagator %s, about %.0f steps\n\n",
+    printf("Stepper %s, propagator %s, about %.0f step%s\n\n",
            names_word(&stepper_names, survey->stepper),
-           names_word(&propagator_names, survey->propagator), survey->steps);
+           names_word(&propagator_names, survey->propagator), survey->steps,
+           lround(survey->steps) == 1 ? "" : "s");
     printf("%-38s %10s %10s\n", "Costs over the whole horizon", "direct", "adjoint");
     print_cost("inhomogeneous solve (I, I')", survey->direct.solve, survey->adjoint.solve);
     print_cost("homogeneous leap (H, H')", survey->direct.leap, survey->adjoint.leap);
