@@ -115,7 +115,8 @@ static size_t degree_needed(const struct envelope *envelope, const struct expans
 {
     size_t j = expansion->count - 1;
     double size = envelope->norm / allowed * pow(envelope->growth, (double)(j - envelope->degree));
-    double rest = 0;
+    /* A mode that grows unforeseen may even lift the terms that the series leaves out. */
+    double rest = (double)(j * j) * fabs(expansion->end[j]) * size;
     for (; j > envelope->degree; j--) {
         rest += fabs(expansion->end[j]) * size;
         if (!(rest <= 1))
