@@ -74,6 +74,13 @@ static enum verdict review_memory(const struct problem *problem, const struct sh
     return VERDICT_REPEAT;
 }
 
+static double gauge_ratio(const struct problem *problem, const struct gauge *gauges, size_t i)
+{
+    if (i > 0 && problem->controls[i - 1].path.kind == PATH_PARAMETER)
+        return gauges[i].whole / gauges[i].seen;
+    return gauges[i].peak * sqrt(gauges[i].whole) / sqrt(gauges[i].seen);
+}
+
 /* How many times larger the result's relative error may be than the state's. A result that is
  * exactly zero is taken to be cut off from the state. */
 static double faintness(const struct problem *problem, const struct share *total)
@@ -84,8 +91,7 @@ static double faintness(const struct problem *problem, const struct share *total
     double worst = seen > 0 ? fmax(alignment * total->leverage / (2 * seen), 1) : 1;
     for (size_t i = 0; i <= problem->control_count; i++)
         if (total->gauges[i].seen > 0)
-            worst = fmax(worst, total->gauges[i].peak * sqrt(total->gauges[i].whole) /
-                                    sqrt(total->gauges[i].seen));
+            worst = fmax(worst, gauge_ratio(problem, total->gauges, i));
     return worst;
 }
 

@@ -19,6 +19,19 @@ def laplacian(n):
     return neighbours - np.diag(neighbours.sum(axis=1))
 
 
+def cosine_modes(n):
+    """The eigenvalues and orthonormal eigenvectors of `laplacian`, in closed form."""
+    k = np.arange(n)
+    vectors = np.cos(np.pi * np.outer(k + 0.5, k) / n)
+    return -4 * np.sin(np.pi * k / (2 * n)) ** 2, vectors / np.linalg.norm(vectors, axis=0)
+
+
+def idle_forcing(steps):
+    """Its knots force the steps."""
+    signal = {"times": np.linspace(0, 1, steps + 1), "values": np.zeros(steps + 1)}
+    return {"f": {"shape": 1, "signal": signal}}
+
+
 def solver(rtol, partitions=1):
     return {
         "rtol": rtol,
@@ -85,14 +98,13 @@ def test_an_oscillator_in_symmetric_matrices_is_not_taken_to_decay(paradj, mass,
 
 @pytest.mark.parametrize("rtol", [1e-4, 1e-5, 1e-7])
 def test_a_long_decay_stays_accurate_relative_to_what_is_left(paradj, rtol):
-    """The errors decay no faster than the state. An idle signal's knots force the steps."""
-    idle = {"times": np.linspace(0, 1, 501), "values": np.zeros(501)}
+    """The errors decay no faster than the state."""
     state = simulate(
         paradj,
         rtol,
         model={"kind": "linear", "A": 1500 * laplacian(20) - 650 * np.eye(20)},
         initial=np.exp(300),
-        forcing={"f": {"shape": 1, "signal": idle}},
+        forcing=idle_forcing(500),
     )
     assert np.abs(state[:, 0] / np.exp(300 - 650 * MIDDLES) - 1).max() < rtol
 
@@ -125,3 +137,47 @@ def test_point_actuators_that_take_turns_under_their_sensors(paradj, plan):
         "solver": plan,
     }
     assert max(oracle.errors(paradj.run(job), oracle.evaluate(job)).values()) < plan["rtol"]
+
+
+@pytest.mark.parametrize("steps", [1, 2000])
+def test_growth_that_the_estimated_spectrum_misses(paradj, steps):
+    """The adjoint's steps are long, and the growing mode lifts the very end of their series."""
+    n, stiffness, growth, rtol = 100, 1e5, 34, 1e-9
+    rates, modes = cosine_modes(n)
+    job = {
+        "task": "gradient",
+        "model": {"kind": "linear", "A": stiffness * laplacian(n) + growth * np.eye(n)},
+        "time": {"end": 1},
+        "initial": np.eye(n)[0],
+        "forcing": idle_forcing(steps),
+        "objective": [{"kind": "terminal"}],
+        "controls": ["initial"],
+        "solver": solver(rtol),
+    }
+    wanted = 2 * modes @ (np.exp(2 * (growth + stiffness * rates)) * modes[0])
+    assert relative_error(paradj.run(job).gradient["initial"], wanted) < rtol
+
+
+@pytest.mark.parametrize("plan", [solver(1e-7), solver(1e-7, 3)])
+def test_a_parameter_that_sees_only_a_ripple_on_a_uniform_state(paradj, plan):
+    """Diffusion leaves the uniform part alone, but that sets the size of the steps' errors."""
+    n, diffusion, ripple = 20, 100, 1e-3
+    rates, modes = cosine_modes(n)
+    job = {
+        "task": "gradient",
+        "model": {
+            "kind": "linear",
+            "A": np.zeros((n, n)),
+            "terms": {"D": laplacian(n)},
+            "parameters": {"D": diffusion},
+        },
+        "time": {"end": 1},
+        "initial": modes[:, 0] + ripple * modes[:, 1],
+        "forcing": idle_forcing(200),
+        "objective": [{"kind": "terminal", "C": np.eye(n)[:1]}],
+        "controls": ["model.parameters.D"],
+        "solver": plan,
+    }
+    left = ripple * np.exp(diffusion * rates[1]) * modes[0, 1]
+    wanted = 2 * (modes[0, 0] + left) * rates[1] * left
+    assert relative_error(paradj.run(job).gradient["model.parameters.D"], wanted) < plan["rtol"]

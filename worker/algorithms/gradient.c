@@ -5,6 +5,7 @@
 #include "worker/algorithms/series.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 struct march_request gradient_request(struct context *context)
@@ -87,6 +88,56 @@ static bool sample_parameters(void *data, double t, double *values, struct error
     return model->operations->parameter_gradient(model, t, q, lambda, values, err);
 }
 
+/* Random signs with a norm of 1, and others at each time. */
+static void scatter(const struct generator *generator, double t, double *x)
+{
+    const size_t n = generator_size(generator);
+    const double *weights = generator_weights(generator), entry = 1 / sqrt((double)n);
+    uint64_t seed = 0;
+    memcpy(&seed, &t, sizeof seed);
+    for (size_t i = 0; i < n; i++) {
+        seed = (seed ^ (seed >> 32U)) * 6364136223846793005U + 1442695040888963407U;
+        x[i] = (entry - 2 * entry * (double)(seed >> 63U)) / (weights ? sqrt(weights[i]) : 1);
+    }
+}
+
+/* A linear model's parameter may see only a faint part of q or of λ, as diffusion sees nothing of a
+ * uniform state. This compares the window's slopes with those that noise of the same norm gives. */
+static bool gauge_parameters(struct context *context, const struct blend *trajectory,
+                             struct share *share, struct error *err)
+{
+    const struct problem *problem = context->problem;
+    const struct march *march = context->march;
+    const struct generator *direct = &context->scenario.direct, *adjoint = march->flow.generator;
+    struct model *model = context->scenario.model;
+    const size_t count = problem->equation.parameter_count;
+    const double length = march->clock - march->from, t = -march->from - length / 2;
+    const double to = blend_next_edge(trajectory, t, -march->from);
+    blend_project(trajectory, t, to, model->size,
+                  block_part(context->work, 0, blend_terms(trajectory, t, to)),
+                  march->scratch.states);
+    const double *q = context->work.data, *lambda = march->series.data; /* their means */
+    double *noise = block_vector(context->work, 1);
+    double *by_state = context->samples, *by_adjoint = by_state + count;
+    memset(context->samples, 0, 2 * count * sizeof *context->samples);
+    scatter(direct, t, noise);
+    if (!model->operations->parameter_gradient(model, t, noise, lambda, by_state, err))
+        return false;
+    scatter(adjoint, t, noise);
+    if (!model->operations->parameter_gradient(model, t, q, noise, by_adjoint, err))
+        return false;
+    const double q_norm = generator_norm(direct, q), lambda_norm = generator_norm(adjoint, lambda);
+    for (size_t i = 0; i < problem->control_count; i++) {
+        const struct path path = problem->controls[i].path;
+        if (path.kind != PATH_PARAMETER)
+            continue;
+        share->gauges[1 + i].seen += fabs(context->parameter_work[path.index]);
+        share->gauges[1 + i].whole += length * (q_norm * fabs(by_state[path.index]) +
+                                                lambda_norm * fabs(by_adjoint[path.index]));
+    }
+    return true;
+}
+
 static bool add_parameter_window(struct context *context, const struct slot *slot,
                                  struct share *share, struct error *err)
 {
@@ -104,7 +155,8 @@ static bool add_parameter_window(struct context *context, const struct slot *slo
         from = to;
     }
     gradient_add_parameters(context, 1, context->parameter_work, share);
-    return true;
+    return !context->scenario.model->is_linear ||
+           gauge_parameters(context, &trajectory, share, err);
 }
 
 /* The square of ∫ λ s over a window is at most ∫ s² times ∫ ‖λ‖². */
