@@ -181,3 +181,27 @@ def test_a_parameter_that_sees_only_a_ripple_on_a_uniform_state(paradj, plan):
     left = ripple * np.exp(diffusion * rates[1]) * modes[0, 1]
     wanted = 2 * (modes[0, 0] + left) * rates[1] * left
     assert relative_error(paradj.run(job).gradient["model.parameters.D"], wanted) < plan["rtol"]
+
+
+@pytest.mark.parametrize("rtol", [1e-2, 1e-4, 1e-7])
+def test_a_state_that_is_large_only_between_the_knots(paradj, rtol):
+    """Each tooth takes back nearly all that it gave, but not the errors."""
+    n, steps, diffusion = 20, 200, 0.1
+    rates, modes = cosine_modes(n)
+    times = np.repeat(np.linspace(0, 1, steps + 1), 2)[1:-1]
+    signal = {"times": times, "values": np.tile([-1.0, 1], steps)}
+    job = {
+        "task": "gradient",
+        "model": {"kind": "linear", "A": diffusion * laplacian(n)},
+        "time": {"end": 1},
+        "forcing": {"f": {"shape": modes[:, 1], "signal": signal}},
+        "objective": [{"kind": "terminal"}],
+        "controls": ["initial"],
+        "solver": solver(rtol),
+    }
+    rate = diffusion * rates[1]
+    z = rate / steps
+    tooth = -(z / 6 + z**2 / 12 + z**3 / 40) / steps  # of ∫ exp(rate (h - t)) (2 t / h - 1) dt
+    end = tooth * np.expm1(rate) / np.expm1(z)
+    wanted = 2 * end * np.exp(rate) * modes[:, 1]
+    assert relative_error(paradj.run(job).gradient["initial"], wanted) < rtol

@@ -207,7 +207,7 @@ bool march_step(struct march *march, double stop, struct error *err)
         march->clock = window.to;
         march->start_norm = march->norm;
         march->norm = norm;
-        march->peak = fmax(march->peak, norm);
+        march->peak = fmax(march->peak, fmax(norm, step_response(&window, generator)));
         if (window.to == limit)
             mark_break(march);
         return true;

@@ -37,7 +37,8 @@ struct march {
     double from, clock;
     double *state; /* at `clock`; call march_jolt after changing it */
     struct block series;
-    double start_norm, norm, peak; /* of the state: at `from`, now, and the largest so far */
+    double start_norm, norm; /* of the state: at `from`, and now */
+    double peak;             /* the largest so far, also of what a source raises within a window */
     struct recorder recorder;
 
     struct windows windows;
