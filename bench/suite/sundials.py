@@ -1,7 +1,8 @@
 """paradj against SUNDIALS, each at the loosest tolerance that meets the goal."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -53,6 +54,15 @@ def modelled_speed_up(bench: Bench, job: Path, rtol: float) -> float:
     return one.critical_path / many.critical_path
 
 
+def side_by_side(bench: Bench, job: Path, rtol: float) -> Run:
+    """The slower of two serial runs at once. No split of one run can use two cores better."""
+    benches = [bench, replace(bench, folder=bench.folder / "beside")]
+    with ThreadPoolExecutor() as pool:
+        started = [pool.submit(own.run, job, 1, rtol=rtol) for own in benches]
+    first, second = (future.result() for future in started)
+    return first if first.seconds > second.seconds else second
+
+
 def compare(bench: Bench, name: str, peer: Peer) -> list[Table]:
     job, matrix_job = peer.case.job, peer.case.folder / "matrix.yaml"
     exact, rivals = peer.exact(), peer.finalists()
@@ -64,7 +74,8 @@ def compare(bench: Bench, name: str, peer: Peer) -> list[Table]:
         label = "paradj, 2 workers, Matrix Market operator"
         entries.append(tune(label, partial(bench.run, matrix_job, 2), exact))
     runners: list[Callable[[], Run]] = [partial(peer.run, r.method, r.rtol) for r in rivals]
-    runs = bench.medians(runners + [entry.run for entry in entries])
+    runners += [entry.run for entry in entries]
+    *runs, pair = bench.medians([*runners, partial(side_by_side, bench, job, entries[1].rtol)])
     rival, theirs = min(zip(rivals, runs, strict=False), key=lambda pair: pair[1].seconds)
     ours = runs[len(rivals) :]
 
@@ -78,6 +89,7 @@ def compare(bench: Bench, name: str, peer: Peer) -> list[Table]:
         table.rows.append(row(entry.label, run.choice, entry.rtol, run))
     for label, ratio in (
         ("2 workers against 1", ours[1].seconds / ours[0].seconds),
+        ("The most that the second core could give", 2 * ours[1].seconds / pair.seconds),
         (
             f"{MODELLED_PARTITIONS} partitions against 1, modelled",
             modelled_speed_up(bench, job, entries[0].rtol),
