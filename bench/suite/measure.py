@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 GOAL = 1e-5  # the relative error of the gradient at which the programs are compared
-TOLERANCES = [float(f"{digit}e-{power}") for power in range(1, 10) for digit in (5, 2, 1)][2:]
+TOLERANCES = [float(f"{digit}e-{power}") for power in range(1, 10) for digit in (5, 2, 1)]
 TIMED_OUT = 124  # the exit status of timeout(1)
 
 

@@ -46,9 +46,10 @@ def best_on_one(bench: Bench, job: Path, exact: Array) -> Entry:
     return best
 
 
-def modelled_speed_up(bench: Bench, job: Path, rtol: float) -> float:
+def modelled_speed_up(bench: Bench, job: Path, exact: Array) -> float:
     runners = [
-        partial(bench.run, job, 1, rtol=rtol, partitions=n) for n in (1, MODELLED_PARTITIONS)
+        tune(f"paradj on {n}", partial(bench.run, job, 1, partitions=n), exact).run
+        for n in (1, MODELLED_PARTITIONS)
     ]
     one, many = bench.medians(runners, lambda run: run.critical_path)
     return one.critical_path / many.critical_path
@@ -92,7 +93,7 @@ def compare(bench: Bench, name: str, peer: Peer) -> list[Table]:
         ("The most that the second core could give", 2 * ours[1].seconds / pair.seconds),
         (
             f"{MODELLED_PARTITIONS} partitions against 1, modelled",
-            modelled_speed_up(bench, job, entries[0].rtol),
+            modelled_speed_up(bench, job, exact),
         ),
     ):
         table.rows.append([label, "", "", "", "", times(ratio)])

@@ -20,16 +20,23 @@ static double forced_steps(const struct context *context)
     return (double)steps;
 }
 
+/* The error is cheapest shared in proportion to the work, and k short steps cost √k times one leap.
+ * But a long leap's error lies in the slow modes that results see, where short steps leave far
+ * less. So it is tightened further while partitions are few, and leaps a small part of the time. */
+static double leap_share(const struct context *context)
+{
+    const double steps = forced_steps(context), partitions = (double)context->plan.partitions;
+    return fmin(1 / sqrt(steps), partitions * partitions / steps);
+}
+
 struct flow direct_flow(struct context *context, enum part part, double other_norm)
 {
     struct flow flow = scenario_flow(&context->scenario, &context->plan);
     if (part == PART_HOMOGENEOUS) {
         flow.stepper = STEPPER_EXPONENTIAL;
         flow.load_count = 0;
-        /* The error is cheapest shared in proportion to the work, and k short steps cost √k times
-         * one leap. */
         if (flow.kind == FIELD_LINEAR)
-            flow.accuracy.tolerance = fmax(flow.accuracy.tolerance / sqrt(forced_steps(context)),
+            flow.accuracy.tolerance = fmax(flow.accuracy.tolerance * leap_share(context),
                                            fmin(flow.accuracy.tolerance, finest_leap));
         flow.accuracy.floor = fmax(flow.accuracy.floor, DIRECT_FLOOR_SHARE * other_norm);
     }
