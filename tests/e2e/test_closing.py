@@ -48,7 +48,10 @@ def test_a_bound_that_holds_brings_the_projected_gradient(paradj):
 @pytest.mark.parametrize("task", ["optimize", "check"])
 @pytest.mark.parametrize("columns", [30, 40])
 def test_a_narrow_terminal_gets_the_words_of_a_pipe_in_rows_that_fit(paradj, columns, task):
-    job = decay(upper=0.5) | {"task": task, "solver": {"partitions": 1, "stepper": "rk45", "propagator": "krylov"}}
+    job = decay(upper=0.5) | {
+        "task": task,
+        "solver": {"partitions": 1, "stepper": "rk45", "propagator": "krylov"},
+    }
     words = ["run", paradj.write(job), "--workers", "1", "--out", "a-long-folder"]
     piped = paradj(*words).stdout
     shown = on_terminal(paradj, words, columns, {"NO_COLOR": "1"}).rpartition("\x1b[K")[2]
