@@ -63,6 +63,7 @@ static struct pass_duties direct_duties(const struct context *context, const str
         solve.pieces = fmax(solve.pieces, (double)signal->pieces);
         solve.sources += fmin((double)signal->width, (double)curve_terms(signal, 0));
     }
+    fill.strides = solve.pieces;
     return (struct pass_duties){solve, fill};
 }
 
@@ -95,6 +96,7 @@ static struct pass_duties adjoint_duties(const struct context *context, const st
             solve.sources += fmin((double)measure->probe.rows, workload_terms(load));
         }
     }
+    fill.strides = solve.pieces;
     return (struct pass_duties){solve, fill};
 }
 
@@ -179,11 +181,13 @@ static bool calibrate(struct context *context, struct workload *load, const stru
 static void fit_power(const struct workload *load, enum propagator_kind kind, struct duty duty,
                       double rate, double *whole, double *exponent)
 {
-    const double fractions[] = {long_leap, short_leap}, pieces = duty.pieces;
+    const double fractions[] = {long_leap, short_leap}, pieces = duty.pieces,
+                 strides = duty.strides;
     double seconds[2];
     for (size_t i = 0; i < 2; i++) {
         duty.length = fractions[i] * load->horizon;
         duty.pieces = fmax(fractions[i] * pieces, 1);
+        duty.strides = fractions[i] * strides;
         seconds[i] = workload_solve(load, STEPPER_EXPONENTIAL, kind, duty).seconds;
     }
     const double flattest = 0.01;

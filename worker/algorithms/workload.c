@@ -92,6 +92,13 @@ static double product_seconds(const struct workload *load, enum propagator_kind 
     return load->costs.product_seconds + (kind == PROPAGATOR_KRYLOV ? orthogonal : 0);
 }
 
+/* One shift serves a long step and the short times that are read within it only at a higher degree,
+ * which grows with about the fourth root of their ratio. */
+static double stretch(enum propagator_kind kind, const struct duty *duty, double steps)
+{
+    return kind == PROPAGATOR_SHIFT_INVERT ? pow(fmax(duty->strides / steps, 1), 0.25) : 1;
+}
+
 /* So many equal steps over the duty's length, or more if the propagator needs them. */
 static struct solve_effort propagate(const struct workload *load, enum propagator_kind kind,
                                      const struct duty *duty, double steps)
@@ -104,7 +111,8 @@ static struct solve_effort propagate(const struct workload *load, enum propagato
         fmax(steps, duty->length * fmax(load->decay / reach.decay, load->height / reach.height));
     const bool leads = takes_leads(load, kind, duty);
     const double length = duty->length / steps;
-    const double each = degree(load, kind, length,
+    const double each = stretch(kind, duty, steps) *
+                        degree(load, kind, length,
                                digits(load, leads && load->errors_fade ? load->horizon : length));
     const double sources = duty->sources * (leads ? EXPANSION_LEAD / each : 1);
 

@@ -26,6 +26,7 @@ struct duty {
     double sums;      /* the vectors that are accumulated: a series' terms, or a shape's gradient */
     double taps;      /* the matrix entries that read the state between break points */
     double jolts;     /* jumps of the state, each of which starts a transient */
+    double strides;   /* the inhomogeneous solve's pieces, for a fill that crosses them at once */
 };
 
 struct solve_effort {
