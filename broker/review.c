@@ -74,15 +74,20 @@ static enum verdict review_memory(const struct problem *problem, const struct sh
     return VERDICT_REPEAT;
 }
 
+/* A result that is exactly zero may only lie beyond the reach of a short polynomial in a sparse
+ * operator, if there is a state for it to see. A nonlinear model's is taken as true, as at rest. */
 static double gauge_ratio(const struct problem *problem, const struct gauge *gauges, size_t i)
 {
-    if (i > 0 && problem->controls[i - 1].path.kind == PATH_PARAMETER)
-        return gauges[i].whole / gauges[i].seen;
-    return gauges[i].peak * sqrt(gauges[i].whole) / sqrt(gauges[i].seen);
+    const struct gauge *gauge = &gauges[i];
+    const bool is_parameter = i > 0 && problem->controls[i - 1].path.kind == PATH_PARAMETER;
+    if (gauge->seen > 0)
+        return is_parameter ? gauge->whole / gauge->seen
+                            : gauge->peak * sqrt(gauge->whole) / sqrt(gauge->seen);
+    const bool could_see = gauge->peak > 0 && (is_parameter ? gauges[0].peak : gauge->whole) > 0;
+    return could_see && problem_is_linear(problem) ? INFINITY : 1;
 }
 
-/* How many times larger the result's relative error may be than the state's. A result that is
- * exactly zero is taken to be cut off from the state. */
+/* How many times larger the result's relative error may be than the state's. */
 static double faintness(const struct problem *problem, const struct share *total)
 {
     /* Leverage is for the worst direction. Errors are seldom that, nor quite random. */
@@ -90,8 +95,7 @@ static double faintness(const struct problem *problem, const struct share *total
                  seen = total->gauges[0].seen;
     double worst = seen > 0 ? fmax(alignment * total->leverage / (2 * seen), 1) : 1;
     for (size_t i = 0; i <= problem->control_count; i++)
-        if (total->gauges[i].seen > 0)
-            worst = fmax(worst, gauge_ratio(problem, total->gauges, i));
+        worst = fmax(worst, gauge_ratio(problem, total->gauges, i));
     return worst;
 }
 

@@ -114,3 +114,46 @@ def test_a_faint_mode_that_comes_to_dominate_is_accurate(paradj, rates, seed, rt
     final = np.exp(rates) * [seed, 1]
     gradient = {"initial": 2 * modes @ (np.exp(rates) * final)}
     oracle.assert_agrees(paradj.run(job), oracle.Reference(final @ final, gradient, None), rtol)
+
+
+def far_signal(reading):
+    return {
+        "task": "gradient",
+        "forcing": {"f": {"shape": EYE[10], "signal": {"times": [0, 1], "values": [1, 1]}}},
+        "objective": [{"kind": "terminal", "C": EYE[[24]], "target": reading}],
+        "controls": {"forcing.f.signal": {}},
+    }
+
+
+FAR_PARAMETER = {
+    "task": "gradient",
+    "model": {
+        "kind": "linear",
+        "A": 2 * LAPLACIAN,
+        "terms": {"k": np.diag(EYE[18])},
+        "parameters": {"k": -1},
+    },
+    "initial": EYE[10],
+    "objective": [{"kind": "terminal", "C": EYE[[10]]}],
+    "controls": {"model.parameters.k": {}},
+}
+FAR_OUTPUT = {"task": "simulate", "initial": EYE[10], "output": {"times": [1], "C": EYE[[24]]}}
+
+
+@pytest.mark.parametrize("solver", METHODS)
+@pytest.mark.parametrize(
+    "job",
+    [
+        pytest.param(far_signal(0), id="objective"),
+        pytest.param(far_signal(1), id="signal"),
+        pytest.param(FAR_PARAMETER, id="parameter"),
+        pytest.param(FAR_OUTPUT, id="output"),
+    ],
+)
+def test_a_result_beyond_the_reach_of_a_short_series_is_not_zero(paradj, job, solver):
+    """A polynomial carries a point's influence no further than its degree."""
+    rtol = 1e-2
+    rod = {"model": {"kind": "linear", "A": 2 * LAPLACIAN}, "time": {"end": 1}}
+    job = rod | job | {"solver": solver | {"rtol": rtol}}
+    result, reference = paradj.run(job), oracle.evaluate(job)
+    assert max(oracle.errors(result, reference).values()) < rtol

@@ -94,6 +94,28 @@ static void add_output(const struct measure *measure, const struct view *view, s
     share->output = view->values + share->first_output * measure->probe.rows;
 }
 
+static void gauge_readings(const struct context *context, const struct measure *measure,
+                           double weight, struct squares squares, struct gauge *gauge)
+{
+    if (squares.count == 0)
+        return;
+    gauge->seen += weight * fmax(squares.residual, faintest_residual * squares.operands);
+    gauge->whole += weight * squares.count *
+                    probe_gain(&measure->probe, generator_weights(&context->scenario.direct));
+}
+
+/* Without an objective, the output is the result. */
+static void gauge_output(const struct context *context, const struct measure *measure,
+                         const struct view *view, struct gauge *gauge)
+{
+    const size_t rows = measure->probe.rows, count = view->end - view->first;
+    if (context->problem->term_count > 0 || count == 0)
+        return;
+    const double norm = vector_norm(count * rows, NULL, view->values + view->first * rows);
+    gauge_readings(context, measure, 1,
+                   (struct squares){.residual = square(norm), .count = (double)count}, gauge);
+}
+
 static bool add_term(struct context *context, struct slot *slot, size_t i, struct share *share,
                      struct error *err)
 {
@@ -110,12 +132,7 @@ static bool add_term(struct context *context, struct slot *slot, size_t i, struc
     share->terms[i] += weight * squares.residual;
     if (!isfinite(share->terms[i]))
         return generator_fail(generator, slot->to, "the objective overflows", err);
-    if (squares.count > 0) {
-        share->gauges[0].seen +=
-            fabs(weight) * fmax(squares.residual, faintest_residual * squares.operands);
-        share->gauges[0].whole += fabs(weight) * squares.count *
-                                  probe_gain(&measure->probe, generator_weights(generator));
-    }
+    gauge_readings(context, measure, fabs(weight), squares, share->gauges);
     return true;
 }
 
@@ -127,10 +144,12 @@ bool objective_add(struct context *context, struct slot *slot, struct share *sha
         const struct measure *measure = &context->measures[i];
         for (size_t part = 0; context->stores && part < BLEND_PARTS; part++)
             read_curve(context, measure, &slot->parts[part].curve, &slot->views[i]);
-        if (!measure->term)
+        if (!measure->term) {
             add_output(measure, &slot->views[i], share);
-        else if (!add_term(context, slot, i, share, err))
+            gauge_output(context, measure, &slot->views[i], share->gauges);
+        } else if (!add_term(context, slot, i, share, err)) {
             return false;
+        }
     }
     return true;
 }
