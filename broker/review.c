@@ -1,5 +1,7 @@
 #include "broker/review.h"
 
+#include "common/path.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -19,6 +21,9 @@ static const double first_share = 0.2, least_tolerance = 1e-14, least_rtol = 1e-
 
 /* A faint result is solved again if its error might be so many times rtol, and then to a part. */
 static const double suspect_share = 3, repeat_share = 0.5;
+
+/* A parameter's gradient is wanted relative to itself down to this part of what cancels in it. */
+static const double faintest_sum = 1e-3;
 
 /* Windows are equal in time, not in bytes. */
 static const double window_margin = 1.25;
@@ -76,15 +81,30 @@ static enum verdict review_memory(const struct problem *problem, const struct sh
 
 /* A result that is exactly zero may only lie beyond the reach of a short polynomial in a sparse
  * operator, if there is a state for it to see. A nonlinear model's is taken as true, as at rest. */
-static double gauge_ratio(const struct problem *problem, const struct gauge *gauges, size_t i)
+static double zero_ratio(const struct problem *problem, bool could_see)
 {
-    const struct gauge *gauge = &gauges[i];
-    const bool is_parameter = i > 0 && problem->controls[i - 1].path.kind == PATH_PARAMETER;
-    if (gauge->seen > 0)
-        return is_parameter ? gauge->whole / gauge->seen
-                            : gauge->peak * sqrt(gauge->whole) / sqrt(gauge->seen);
-    const bool could_see = gauge->peak > 0 && (is_parameter ? gauges[0].peak : gauge->whole) > 0;
     return could_see && problem_is_linear(problem) ? INFINITY : 1;
+}
+
+static double gauge_ratio(const struct problem *problem, const struct gauge *gauge)
+{
+    return gauge->seen > 0 ? gauge->peak * sqrt(gauge->whole) / sqrt(gauge->seen)
+                           : zero_ratio(problem, gauge->peak > 0 && gauge->whole > 0);
+}
+
+/* A single number cancels by chance far more often than a vector does. An optimiser makes it cancel
+ * on purpose, and needs it only beside what cancels. */
+static double parameter_ratio(const struct problem *problem, const struct share *total,
+                              size_t control)
+{
+    const struct gauge *gauge = &total->gauges[1 + control];
+    if (gauge->seen == 0 || !total->gradient)
+        return zero_ratio(problem, gauge->peak > 0 && total->gauges[0].peak > 0);
+    const double net = *controls_part(problem, problem->controls[control].path, total->gradient);
+    const double size = problem->task == TASK_OPTIMIZE
+                            ? gauge->seen
+                            : fmin(fmax(fabs(net), faintest_sum * gauge->seen), gauge->seen);
+    return fmax(gauge->whole, gauge->seen) / size;
 }
 
 /* How many times larger the result's relative error may be than the state's. */
@@ -94,8 +114,11 @@ static double faintness(const struct problem *problem, const struct share *total
     const double alignment = pow((double)problem->equation.size, -0.25),
                  seen = total->gauges[0].seen;
     double worst = seen > 0 ? fmax(alignment * total->leverage / (2 * seen), 1) : 1;
-    for (size_t i = 0; i <= problem->control_count; i++)
-        worst = fmax(worst, gauge_ratio(problem, total->gauges, i));
+    worst = fmax(worst, gauge_ratio(problem, total->gauges));
+    for (size_t i = 0; i < problem->control_count; i++)
+        worst = fmax(worst, problem->controls[i].path.kind == PATH_PARAMETER
+                                ? parameter_ratio(problem, total, i)
+                                : gauge_ratio(problem, &total->gauges[1 + i]));
     return worst;
 }
 

@@ -37,7 +37,8 @@ struct survey {
 
 /* Step errors are relative to the whole state and may outlive it, but a result may see only a faint
  * part of it: a far sensor, a weak actuator, what is left after a decay. A gauge compares the two.
- * A parameter's gauge sums magnitudes instead of squares, and its `whole` has the norms in it. */
+ * A parameter's gauge sums magnitudes instead of squares, and its `whole` has the norms in it, or
+ * is 0 for a nonlinear model. */
 struct gauge {
     double seen;  /* the sum of squares that the result is made of */
     double whole; /* what that would be if the state had norm 1, spread evenly */

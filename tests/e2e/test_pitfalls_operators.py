@@ -157,3 +157,28 @@ def test_a_result_beyond_the_reach_of_a_short_series_is_not_zero(paradj, job, so
     job = rod | job | {"solver": solver | {"rtol": rtol}}
     result, reference = paradj.run(job), oracle.evaluate(job)
     assert max(oracle.errors(result, reference).values()) < rtol
+
+
+@pytest.mark.parametrize("solver", METHODS)
+def test_a_parameter_whose_gradient_nearly_cancels_in_time_is_accurate(paradj, solver):
+    """Its slope is linear in the target, which is set close to where that slope is zero."""
+
+    def aimed_at(target):
+        return {
+            "task": "gradient",
+            "model": {
+                "kind": "linear",
+                "A": 5 * LAPLACIAN,
+                "terms": {"k": UP - UP.T},
+                "parameters": {"k": 8},
+            },
+            "time": {"end": 2},
+            "initial": np.sin(np.arange(N)),
+            "objective": [{"kind": "tracking", "C": np.cos(np.arange(N))[None], "target": target}],
+            "controls": {"model.parameters.k": {}},
+            "solver": solver,
+        }
+
+    slopes = [oracle.evaluate(aimed_at(t)).gradient["model.parameters.k"] for t in (0, 1)]
+    job = aimed_at(float(0.999 * slopes[0] / (slopes[0] - slopes[1])))
+    assert max(oracle.errors(paradj.run(job), oracle.evaluate(job)).values()) < 1e-6

@@ -129,11 +129,9 @@ static bool gauge_parameters(struct context *context, const struct blend *trajec
     const double q_norm = generator_norm(direct, q), lambda_norm = generator_norm(adjoint, lambda);
     for (size_t i = 0; i < problem->control_count; i++) {
         const struct path path = problem->controls[i].path;
-        if (path.kind != PATH_PARAMETER)
-            continue;
-        share->gauges[1 + i].seen += fabs(context->parameter_work[path.index]);
-        share->gauges[1 + i].whole += length * (q_norm * fabs(by_state[path.index]) +
-                                                lambda_norm * fabs(by_adjoint[path.index]));
+        if (path.kind == PATH_PARAMETER)
+            share->gauges[1 + i].whole += length * (q_norm * fabs(by_state[path.index]) +
+                                                    lambda_norm * fabs(by_adjoint[path.index]));
     }
     return true;
 }
@@ -155,6 +153,11 @@ static bool add_parameter_window(struct context *context, const struct slot *slo
         from = to;
     }
     gradient_add_parameters(context, 1, context->parameter_work, share);
+    for (size_t i = 0; i < context->problem->control_count; i++) {
+        const struct path path = context->problem->controls[i].path;
+        if (path.kind == PATH_PARAMETER)
+            share->gauges[1 + i].seen += fabs(context->parameter_work[path.index]);
+    }
     return !context->scenario.model->is_linear ||
            gauge_parameters(context, &trajectory, share, err);
 }
