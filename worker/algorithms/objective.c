@@ -82,18 +82,6 @@ static struct squares integrate_residual(struct context *context, const struct s
     return squares;
 }
 
-static void add_output(const struct measure *measure, const struct view *view, struct share *share)
-{
-    if (view->first == view->end)
-        return;
-    const bool is_empty = share->output_count == 0;
-    const size_t end = share->first_output + share->output_count;
-    if (is_empty || view->first < share->first_output)
-        share->first_output = view->first;
-    share->output_count = (is_empty || view->end > end ? view->end : end) - share->first_output;
-    share->output = view->values + share->first_output * measure->probe.rows;
-}
-
 static void gauge_readings(const struct context *context, const struct measure *measure,
                            double weight, struct squares squares, struct gauge *gauge)
 {
@@ -104,16 +92,25 @@ static void gauge_readings(const struct context *context, const struct measure *
                     probe_gain(&measure->probe, generator_weights(&context->scenario.direct));
 }
 
-/* Without an objective, the output is the result. */
-static void gauge_output(const struct context *context, const struct measure *measure,
-                         const struct view *view, struct gauge *gauge)
+static void add_output(const struct context *context, const struct measure *measure,
+                       const struct view *view, struct share *share)
 {
-    const size_t rows = measure->probe.rows, count = view->end - view->first;
-    if (context->problem->term_count > 0 || count == 0)
+    if (view->first == view->end)
         return;
+    const bool is_empty = share->output_count == 0;
+    const size_t end = share->first_output + share->output_count;
+    if (is_empty || view->first < share->first_output)
+        share->first_output = view->first;
+    share->output_count = (is_empty || view->end > end ? view->end : end) - share->first_output;
+    share->output = view->values + share->first_output * measure->probe.rows;
+    if (context->problem->term_count > 0)
+        return;
+    /* Without an objective, the output is the result. */
+    const size_t rows = measure->probe.rows, count = view->end - view->first;
     const double norm = vector_norm(count * rows, NULL, view->values + view->first * rows);
     gauge_readings(context, measure, 1,
-                   (struct squares){.residual = square(norm), .count = (double)count}, gauge);
+                   (struct squares){.residual = square(norm), .count = (double)count},
+                   share->gauges);
 }
 
 static bool add_term(struct context *context, struct slot *slot, size_t i, struct share *share,
@@ -144,12 +141,10 @@ bool objective_add(struct context *context, struct slot *slot, struct share *sha
         const struct measure *measure = &context->measures[i];
         for (size_t part = 0; context->stores && part < BLEND_PARTS; part++)
             read_curve(context, measure, &slot->parts[part].curve, &slot->views[i]);
-        if (!measure->term) {
-            add_output(measure, &slot->views[i], share);
-            gauge_output(context, measure, &slot->views[i], share->gauges);
-        } else if (!add_term(context, slot, i, share, err)) {
+        if (!measure->term)
+            add_output(context, measure, &slot->views[i], share);
+        else if (!add_term(context, slot, i, share, err))
             return false;
-        }
     }
     return true;
 }

@@ -63,7 +63,6 @@ static struct pass_duties direct_duties(const struct context *context, const str
         solve.pieces = fmax(solve.pieces, (double)signal->pieces);
         solve.sources += fmin((double)signal->width, (double)curve_terms(signal, 0));
     }
-    fill.strides = solve.pieces;
     return (struct pass_duties){solve, fill};
 }
 
@@ -96,7 +95,6 @@ static struct pass_duties adjoint_duties(const struct context *context, const st
             solve.sources += fmin((double)measure->probe.rows, workload_terms(load));
         }
     }
-    fill.strides = solve.pieces;
     return (struct pass_duties){solve, fill};
 }
 
@@ -181,14 +179,14 @@ static bool calibrate(struct context *context, struct workload *load, const stru
 static void fit_power(const struct workload *load, enum propagator_kind kind, struct duty duty,
                       double rate, double *whole, double *exponent)
 {
-    const double fractions[] = {long_leap, short_leap}, pieces = duty.pieces,
-                 strides = duty.strides;
+    const double fractions[] = {long_leap, short_leap};
     double seconds[2];
     for (size_t i = 0; i < 2; i++) {
-        duty.length = fractions[i] * load->horizon;
-        duty.pieces = fmax(fractions[i] * pieces, 1);
-        duty.strides = fractions[i] * strides;
-        seconds[i] = workload_solve(load, STEPPER_EXPONENTIAL, kind, duty).seconds;
+        struct duty part = duty;
+        part.length = fractions[i] * load->horizon;
+        part.pieces = fmax(fractions[i] * duty.pieces, 1);
+        part.strides = fractions[i] * duty.strides;
+        seconds[i] = workload_solve(load, STEPPER_EXPONENTIAL, kind, part).seconds;
     }
     const double flattest = 0.01;
     *exponent = fmin(fmax(log(seconds[0] / seconds[1]) / log(long_leap / short_leap), flattest), 1);
@@ -204,6 +202,7 @@ static struct pass_costs pass_costs(const struct workload *load, const struct wo
         .solve = rate * workload_solve(load, survey->stepper, kind, duties.solve).seconds};
     fit_power(homogeneous, kind, (struct duty){.pieces = 1}, rate, &costs.leap,
               &costs.leap_exponent);
+    duties.fill.strides = duties.solve.pieces;
     fit_power(homogeneous, kind, duties.fill, rate, &costs.fill, &costs.fill_exponent);
     return costs;
 }
